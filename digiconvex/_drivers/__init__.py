@@ -1,0 +1,1 @@
+"""Python drivers: they prove bounds, choose the arithmetic and launch the kernels."""

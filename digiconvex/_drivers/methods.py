@@ -1,0 +1,120 @@
+"""Which algorithm answers which question."""
+
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from .._kernels.policy import Array
+from . import barvinok, polygon, quickhull, rows
+from .arrays import box_of, shape_of
+from .pointset import PointSet
+from .polytope import Polytope
+from .scan import Scan
+from .small import count_small
+from .tasks import Entry, Task, Tick, race, unmeasured
+
+COUNTING_METHODS = ("auto", "rows", "lp", "scan", "barvinok")
+TESTING_METHODS = (*COUNTING_METHODS, "quickhull")
+
+
+def run(polytope: Polytope, method: str, tasks: dict[str, Task[Any]]) -> Task[tuple[str, Any]]:
+    """Run the named task; for "auto", let all share the work until one is done.
+
+    Rows are instant on small hulls and hopeless on large ones, Barvinok's cost is erratic, and
+    linear programming wins only where facets are too many. Delays are in microseconds.
+    """
+    if method != "auto":
+        return method, (yield from tasks[method])
+    planar = polytope.dimension <= 2
+    entries = {"rows": Entry(tasks["rows"])}
+    if not planar:
+        entries["barvinok"] = Entry(tasks["barvinok"], delay=100_000)
+    if polytope.dimension >= 6 and "lp" in tasks:
+        entries["lp"] = Entry(tasks["lp"], delay=100_000, handicap=3)
+    return (yield from race(entries))
+
+
+def _count_hull(
+    polytope: Polytope, method: str, interior: bool = False, enough: int | None = None
+) -> Task[tuple[str, int]]:
+    def by_barvinok() -> Task[int]:
+        faces = yield from barvinok.face_lattice(polytope)
+        return (yield from (barvinok.count_interior if interior else barvinok.count)(faces))
+
+    if polytope.dimension == 0:
+        return method, 1
+    tasks = {"rows": rows.count(polytope, False, interior, enough), "barvinok": by_barvinok()}
+    if not interior:
+        tasks["lp"] = rows.count(polytope, True, enough=enough)
+    return (yield from run(polytope, method, tasks))
+
+
+def count(points: PointSet, method: str, interior: bool = False, reduce: bool = True) -> Task[int]:
+    if points.is_empty:
+        return 0
+    if method == "scan":
+        return (yield from Scan(points, reduce).count(interior))
+    if method == "auto" and (vertices := points.polygon()) is not None:
+        return polygon.count_points(vertices, interior)
+    return (yield from _count_hull(points.polytope, method, interior))[1]
+
+
+def decide(points: PointSet, method: str, reduce: bool = True) -> Task[tuple[str, bool]]:
+    """Return the method that settled whether the set is convex, and its verdict."""
+    if points.is_empty:
+        return "pick" if method == "auto" else method, True
+    if method == "scan":
+        found = yield from Scan(points, reduce).missing(1, may_stop=True)
+        return method, not any(map(len, found))
+    if method == "auto":
+        if points.gap() is not None:
+            return "gap", False
+        if points.dimension > 2 and points.midpoint() is not None:
+            return "midpoint", False
+        if points.dimension <= 2 and not points.dense:
+            method = "quickhull"
+        elif (vertices := points.polygon()) is not None:
+            return "pick", polygon.count_points(vertices) == points.size
+    if method == "quickhull":
+        return method, quickhull.is_convex(polygon.as_planar(points.points()))
+    method, total = yield from _count_hull(points.polytope, method, enough=points.size)
+    return method, total == points.size
+
+
+def decide_fully(source: Array) -> Task[bool]:
+    """Test the set and its projection on each subset of its axes, the smallest subsets first."""
+    points = PointSet(source)
+    if points.is_empty:
+        return True
+    if not (yield from unmeasured(decide(points, "auto")))[1]:
+        return False
+    if not points.is_mask:
+        source = points.points()
+        low, high = box_of(source)
+        # Every set within a unit cube is convex, and a constant coordinate changes nothing.
+        if max(shape_of((low, high))) <= 2:
+            return True
+        source = source[:, [a != b for a, b in zip(low, high, strict=True)]]
+    axes = range(source.ndim if points.is_mask else source.shape[1])
+    subsets = (kept for size in axes[1:] for kept in combinations(axes, size))
+    for done, kept in enumerate(subsets):
+        if points.is_mask:
+            shadow = source.any(axis=tuple(set(axes) - set(kept)))
+        else:
+            shadow = source[:, kept]
+        counts = count_small(shadow, test_only=True)
+        yield Tick(50, done / 2 ** len(axes))
+        if counts is None:
+            convex = (yield from unmeasured(decide(PointSet(shadow), "auto")))[1]
+        if not (convex if counts is None else counts[0] == counts[1]):
+            return False
+    return True
+
+
+def ehrhart(points: PointSet) -> Task[tuple[Fraction, ...]]:
+    if points.is_empty:
+        return (Fraction(0),)
+    if (vertices := points.polygon()) is not None:
+        twice_area, boundary = polygon.area_and_boundary(vertices)
+        return (Fraction(1), Fraction(boundary, 2), Fraction(twice_area, 2))[: len(vertices)]
+    return (yield from barvinok.ehrhart((yield from barvinok.face_lattice(points.polytope))))

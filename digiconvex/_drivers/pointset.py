@@ -1,0 +1,109 @@
+"""A normalised set, and what is learnt about it on the way to an answer."""
+
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from .._kernels.intervals import first_gap
+from .._kernels.policy import Array
+from . import polygon, quickhull, tables
+from .arrays import exact, sorted_points, spread_sample
+from .frames import Frame
+from .polytope import Polytope
+from .runs import Runs, dense_runs, mask_runs
+
+# Smaller sets are sorted by NumPy, which needs no compilation.
+_WORTH_KERNELS = 512
+_MIDPOINTS_TRIED = 4
+
+
+class PointSet:
+    """A mask, or an (n, d) array of int32, int64 or Python integers, which is only ever read."""
+
+    def __init__(self, source: Array) -> None:
+        self.is_mask = source.dtype == bool
+        self.dimension = source.ndim if self.is_mask else source.shape[1]
+        self._source = source
+        self.is_empty = not len(self.runs.table if self.is_mask and source.size else source.flat)
+
+    def detach(self) -> None:
+        """Stop depending on the caller's array."""
+        self._source = self._source[:0].copy() if self.dense else self._source.copy()
+
+    @cached_property
+    def dense(self) -> Runs | None:
+        """The set's runs, if they can be had in linear time."""
+        if self.is_mask:
+            return mask_runs(self._source) if self._source.size else None
+        return dense_runs(self._source) if len(self._source) >= _WORTH_KERNELS else None
+
+    @cached_property
+    def runs(self) -> Runs:
+        return self.dense or Runs(sorted_points(self._source), Frame.at([0] * self.dimension))
+
+    @cached_property
+    def size(self) -> int:
+        return 0 if self.is_empty else self.runs.size()
+
+    def points(self) -> Array:
+        """Return the points in the user's coordinates, in any order and perhaps repeated."""
+        if self.is_empty:
+            return np.empty((0, self.dimension), np.int64)
+        if self.is_mask or not len(self._source):
+            return self.runs.frame.outer(tables.expand(self.runs.table, self.runs.last))
+        return self._source
+
+    @cached_property
+    def _corners(self) -> tuple[Array, Frame]:
+        """Points with the same hull, and their frame. In the plane, the vertices in order."""
+        if self.dense:
+            corners = tables.likely_vertices(self.dense.table)
+            planar = self.dense.last == 1
+            return polygon.vertices_of_sorted(corners) if planar else corners, self.dense.frame
+        corners = quickhull.hull_vertices(self._source) if self.dimension == 2 else self._source
+        return corners, Frame.at([0] * self.dimension)
+
+    @cached_property
+    def polytope(self) -> Polytope:
+        return Polytope.fitted(*self._corners)
+
+    def polygon(self) -> Array | None:
+        """Return the hull's vertices in a planar lattice, if the hull is flat enough for one."""
+        corners = self._corners[0]
+        if corners.shape[1] == 2:
+            return corners
+        return polygon.as_planar(self.polytope.points) if self.polytope.dimension <= 2 else None
+
+    def table_in(self, frame: Frame) -> Array:
+        """Return the set's run table in a frame that holds it."""
+        table, own = self.runs
+        if np.array_equal(own.backward, frame.backward):
+            return tables.shifted(table, frame.local(own.origin[None])[0])
+        return sorted_points(frame.local(self.points()))
+
+    def gap(self) -> tuple[int, ...] | None:
+        """Return a missing point between two runs of one row, if the runs come cheaply."""
+        if not self.dense or (run := first_gap(self.dense.table, self.dense.last)) < 0:
+            return None
+        *row, _, end = self.dense.table[run].tolist()
+        return tuple(self.dense.frame.outer(exact([[*row, end + 1]]))[0].tolist())
+
+    def midpoint(self) -> tuple[int, ...] | None:
+        """Return a missing point halfway between two of a sparse set, if a few tries find one."""
+        if self.dense:
+            return None
+        sample = set(map(tuple, spread_sample(self._source, 64).tolist()))
+        classes: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
+        for point in sorted(sample):
+            classes.setdefault(tuple(value & 1 for value in point), []).append(point)
+        pairs = (pair for members in classes.values() for pair in combinations(members, 2))
+        middles = (tuple((a + b) // 2 for a, b in zip(*pair, strict=True)) for pair in pairs)
+        unseen = (middle for middle in middles if middle not in sample)
+        for _, middle in zip(range(_MIDPOINTS_TRIED), unseen, strict=False):
+            matches = self._source[:, 0] == middle[0]
+            for axis in range(1, self.dimension):
+                matches &= self._source[:, axis] == middle[axis]
+            if not matches.any():
+                return middle
+        return None

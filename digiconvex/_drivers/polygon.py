@@ -1,0 +1,46 @@
+"""Convex polygons, given by their vertices in counter-clockwise order."""
+
+import math
+
+import numpy as np
+
+from .._kernels.policy import Array
+from .._kernels.polygon import find_corners, measure
+from .arrays import SAFE, box_of, compact, exact, multiply, shape_of
+
+
+def as_planar(points: Array) -> Array:
+    """Pad points of fewer than two dimensions with zeros."""
+    missing = 2 - points.shape[1]
+    return (
+        np.hstack([np.zeros((len(points), missing), points.dtype), points]) if missing else points
+    )
+
+
+def vertices_of_sorted(points: Array) -> Array:
+    points, corners = compact(points), np.empty(2 * len(points), np.int64)
+    return points[corners[: find_corners(points, len(points), corners)]]
+
+
+def area_and_boundary(vertices: Array) -> tuple[int, int]:
+    """Return twice the area, and the lattice length of the boundary."""
+    vertices = compact(vertices)
+    if math.prod(shape_of(box_of(vertices))) >= SAFE:
+        vertices = exact(vertices)
+    twice_area, boundary = measure(vertices, np.arange(len(vertices)), len(vertices))
+    return int(twice_area), int(boundary)
+
+
+def count_points(vertices: Array, interior: bool = False) -> int:
+    """Count the lattice points of a polygon, segment or point by Pick's formula."""
+    twice_area, boundary = area_and_boundary(vertices)
+    if not interior or len(vertices) == 1:
+        return (twice_area + boundary) // 2 + 1
+    return (twice_area - boundary) // 2 + 1 if twice_area else boundary // 2 - 1
+
+
+def edge_planes(vertices: Array) -> Array:
+    """Return the primitive plane of the edge that leaves each vertex."""
+    edges = np.roll(vertices, -1, axis=0) - vertices
+    normals = multiply(edges // np.gcd(*edges.T)[:, None], exact([[0, -1], [1, 0]]))
+    return compact(np.column_stack([normals, -(exact(normals) * exact(vertices)).sum(axis=1)]))

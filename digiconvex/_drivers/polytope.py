@@ -1,0 +1,74 @@
+"""The hull of a set, full-dimensional in coordinates of its own."""
+
+from functools import cached_property
+
+import numpy as np
+
+from .._kernels.policy import Array
+from . import polygon
+from .arrays import box_of, compact, exact, sorted_points
+from .facets import Facets, polytope_facets
+from .frames import Frame, fit_frame
+from .tasks import Task
+
+
+class Polytope:
+    """The hull of `points`, which are distinct and lie in Z^dimension. Facets are found on demand."""
+
+    def __init__(self, points: Array, frame: Frame) -> None:
+        self.frame = frame
+        self.dimension = points.shape[1]
+        self.points = sorted_points(points) if self.dimension else points[:1]
+        if self.dimension == 1:
+            self.points = self.points[[0, -1]]
+        elif self.dimension == 2:
+            self.points = polygon.vertices_of_sorted(self.points)
+        self._facets: Facets | None = None
+        self._search: Task[Facets] | None = None
+
+    @classmethod
+    def fitted(cls, points: Array, frame: Frame) -> "Polytope":
+        """Return the hull of points in any position, given in the local coordinates of `frame`."""
+        inner = fit_frame(points)
+        return cls(inner.local(points), frame.then(inner))
+
+    @cached_property
+    def box(self) -> tuple[list[int], list[int]]:
+        return box_of(self.points)
+
+    def facets(self) -> Task[Facets]:
+        """Find the facets. Tasks in a race share one search, and whoever runs pushes it on."""
+        if self._facets is None and self.dimension <= 2:
+            self._facets = self._planar_facets()
+        while self._facets is None:
+            search, self._search = self._search or polytope_facets(self.points), None
+            try:
+                tick = next(search)
+            except StopIteration as finished:
+                self._facets = finished.value
+            else:
+                self._search = search  # one that raised is never resumed
+                yield tick
+        return self._facets
+
+    def vertices(self) -> Task[Array]:
+        if self.dimension <= 2:
+            return self.points
+        return self.points[(yield from self.facets()).vertex_indices()]
+
+    def _planar_facets(self) -> Facets:
+        index = np.arange(len(self.points))
+        if self.dimension == 2:
+            planes = polygon.edge_planes(self.points)
+            ends = np.column_stack([index, np.roll(index, -1)]).ravel()
+            return Facets(planes, 2 * np.append(index, len(index)), ends, planes[:0])
+        (low,), (high,) = self.points.tolist()
+        planes = compact(exact([[-1, low], [1, -high]]))
+        return Facets(planes, np.arange(3), index, planes[:0])
+
+    def shadow(self) -> "Polytope":
+        """Return the projection along the last axis."""
+        points = self.points
+        if self._facets is not None:
+            points = points[np.flatnonzero(np.bincount(self._facets.members))]
+        return Polytope(points[:, :-1], Frame.at([0] * (self.dimension - 1)))

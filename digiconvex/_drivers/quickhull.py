@@ -1,0 +1,103 @@
+"""Algorithm 1 of Crombez, da Fonseca and Gérard: quickhull that stops unless each step halves."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._kernels import quickhull as kernels
+from .._kernels.policy import Array
+from . import polygon, tables
+from .arrays import SAFE, box_of, compact, exact, reach_of, shape_of, sorted_points, translate
+from .frames import Frame, fit_frame
+from .runs import Runs, framed_runs
+
+
+class PartialHull:
+    """Quickhull under way, on its own copy of the points as two columns."""
+
+    def __init__(self, points: Array) -> None:
+        box = box_of(points)
+        self._origin, width = box[0], max(shape_of(box))
+        dtype = np.int32 if width <= 2**31 else np.int64 if width <= SAFE else object
+        self._x, self._y = np.empty((2, len(points)), dtype)
+        if dtype is object or max(reach_of(box)) >= 2**63:
+            self._x[:], self._y[:] = (exact(points) - exact(self._origin)).T
+        else:
+            machine = points.astype(np.int64) if points.dtype == object else points
+            kernels.load_columns(machine, *self._origin, self._x, self._y)
+        vertices, spans = self._room(4)
+        count = kernels.split(self._x, self._y, vertices, spans)
+        self._vertices, self._spans = vertices[:count], spans[:count]
+
+    def _room(self, edges: int) -> tuple[Array, Array]:
+        dtype = object if self._x.dtype == object else np.int64
+        return np.empty((edges, 2), dtype), np.empty((edges, 2), np.int64)
+
+    def __len__(self) -> int:
+        """Return the number of points still outside."""
+        return int((self._spans[:, 1] - self._spans[:, 0]).sum())
+
+    def halvings(self) -> Iterator[None]:
+        """Take steps, pausing after each, until no point is left or a step keeps over half."""
+        while remaining := len(self):
+            vertices, spans = self._room(3 * len(self._spans))
+            count = kernels.step(self._x, self._y, self._vertices, self._spans, vertices, spans)
+            self._vertices, self._spans = vertices[:count], spans[:count]
+            yield
+            if 2 * len(self) > remaining:
+                return
+
+    def run(self) -> "PartialHull":
+        for _ in self.halvings():
+            pass
+        return self
+
+    def vertices(self) -> Array:
+        return translate(self._vertices, self._origin)
+
+    def outside(self) -> Array:
+        stretches = [slice(*span) for span in self._spans.tolist() if span[0] < span[1]]
+        columns = [
+            np.concatenate([column[:0], *(column[stretch] for stretch in stretches)])
+            for column in (self._x, self._y)
+        ]
+        return translate(np.column_stack(columns), self._origin)
+
+
+def hull_vertices(points: Array) -> Array:
+    """Return the vertices of any planar set: by quickhull while it halves, then by sorting."""
+    hull = PartialHull(points).run()
+    if not len(hull):
+        return hull.vertices()
+    rest = np.vstack([hull.vertices(), hull.outside()])
+    del hull
+    return polygon.vertices_of_sorted(sorted_points(rest))
+
+
+def is_convex(points: Array) -> bool:
+    """Run Algorithm 1, in O(n + h log r) even when points repeat."""
+    hull = PartialHull(points).run()
+    vertices, stalled = hull.vertices(), len(hull) > 0
+    del hull
+    count = polygon.count_points(vertices)
+    if count > len(points):
+        return False
+    runs = _distinct(points, vertices)
+    if not stalled:
+        return count == runs.size()
+    # Repeats can stall a convex set, so it gets one more try without them.
+    return runs.size() < len(points) and is_convex(tables.expand(runs.table, runs.last))
+
+
+def _distinct(points: Array, vertices: Array) -> Runs:
+    """Drop repeats with a bitmap, given a partial hull that has at most n lattice points.
+
+    After one step the partial hull has a fixed share of the hull's area, so the hull has O(n)
+    cells in its box in a reduced basis.
+    """
+    tight = math.prod(shape_of(box_of(vertices))) <= 8 * len(points)
+    frame = Frame.at([0, 0]) if tight else fit_frame(compact(vertices))
+    runs = framed_runs(points, frame, math.inf)
+    assert runs is not None  # the vertices span the set's affine hull
+    return runs

@@ -1,0 +1,145 @@
+"""The fast ways in: from a mask, sorted points or a dense box to a run table, in linear time."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._kernels import runs as kernels
+from .._kernels.policy import Array
+from . import tables
+from .arrays import (
+    Box,
+    box_of,
+    compact,
+    exact,
+    merge_boxes,
+    pass_parts,
+    reach_of,
+    shape_of,
+    spread_sample,
+    strides_of,
+    unroll,
+)
+from .frames import Frame, fit_frame
+
+# A bitmap may take this many bits per point: half of what a planar int64 point takes.
+_BITS_PER_POINT = 64
+
+
+class Runs(NamedTuple):
+    """A set as a run table in a frame's local coordinates. It shares no memory with the input."""
+
+    table: Array
+    frame: Frame
+
+    @property
+    def last(self) -> int:
+        return self.frame.dimension - 1
+
+    def size(self) -> int:
+        return tables.size(self.table, self.last)
+
+
+def mask_runs(mask: Array) -> Runs:
+    order = list(range(mask.ndim))
+    if mask.flags.f_contiguous and not mask.flags.c_contiguous:
+        mask, order = mask.T, order[::-1]
+    return Runs(mask_table(mask), Frame.at([0] * mask.ndim, order))
+
+
+def mask_table(mask: Array) -> Array:
+    bitmap = np.zeros(mask.size // 64 + 1, "<u8")
+    bitmap.view(np.uint8)[: (mask.size + 7) // 8] = np.packbits(mask, axis=None, bitorder="little")
+    return _read_bitmap(bitmap.astype(np.uint64, copy=False), list(mask.shape))
+
+
+def dense_runs(points: Array) -> Runs | None:
+    """Return the runs of points that are sorted, or that fill a box in some lattice basis."""
+    if points.dtype != object and (runs := _sorted_runs(points)):
+        return runs
+    allowance = _BITS_PER_POINT * len(points)
+    sample = spread_sample(points, 16 + 12 * points.shape[1])
+    if math.prod(shape_of(box_of(sample))) <= allowance:
+        box = box_of(points)
+        if math.prod(shape_of(box)) <= allowance:
+            frame = Frame.at(box[0])
+            return Runs(_mark(points, frame, shape_of(box)), frame)
+    frame = fit_frame(sample)
+    if frame.dimension == 0 or math.prod(shape_of(box_of(frame.local(sample)))) > allowance:
+        return None
+    return framed_runs(points, frame, allowance)
+
+
+def framed_runs(points: Array, frame: Frame, allowance: float) -> Runs | None:
+    """Return the runs of points whose box in the frame has at most `allowance` cells."""
+    box = _wrapped_box(points, frame) if points.dtype != object else None
+    if box is None:
+        if not frame.holds(points).all():
+            return None
+        points = frame.local(points)
+        box, reader = box_of(points), Frame.at([0] * frame.dimension)
+    else:
+        reader = frame
+    if math.prod(shape_of(box)) > allowance:
+        return None
+    corner = Frame.at(box[0])
+    return Runs(_mark(points, reader.then(corner), shape_of(box)), frame.then(corner))
+
+
+def _sorted_runs(points: Array) -> Runs | None:
+    parts = pass_parts(points)
+    starts = np.empty((parts, len(points) // (24 * parts) + 8192), np.int64)
+    found = np.empty(parts, np.int64)
+    kernels.find_run_starts(points, starts, found, unroll(points), parts=parts)
+    if found.min() < 0:
+        return None
+    firsts = np.concatenate([[0], *(starts[part, :count] for part, count in enumerate(found))])
+    table = np.empty((len(firsts), points.shape[1] + 1), np.int64)
+    for axis in range(points.shape[1]):
+        table[:, axis] = points[firsts, axis]
+    table[:, -1] = points[np.append(firsts[1:], len(points)) - 1, -1]
+    if not kernels.is_ordered(table):
+        return None
+    return Runs(compact(table), Frame.at([0] * points.shape[1]))
+
+
+def _wrapped_box(points: Array, frame: Frame) -> Box | None:
+    """Find the local box modulo 2^64, and return it if that proves it to be the true one.
+
+    It does when the box maps back inside int64: each point is then congruent, so equal, to the
+    image of its wrapped coordinates.
+    """
+    forms = _wrapped_forms(np.vstack([frame.forward, frame.normals]), frame.origin)
+    boxes = np.tile([[2**63 - 1], [-(2**63)]], (pass_parts(points), 1, len(forms)))
+    kernels.find_ranges(points, forms, boxes, unroll(points), parts=len(boxes))
+    low, high = merge_boxes(boxes)
+    rank = frame.dimension
+    box = low[:rank], high[:rank]
+    reach = abs(frame.origin) + exact(reach_of(box)) @ abs(frame.backward)
+    return box if max(reach) < 2**63 and not any(low[rank:] + high[rank:]) else None
+
+
+def _wrapped_forms(weights: Array, origin: Array) -> Array:
+    return (np.column_stack([weights, -(weights @ origin)]) % 2**64).astype(np.uint64, order="C")
+
+
+def _mark(points: Array, frame: Frame, shape: list[int]) -> Array:
+    """Return the table of points whose local coordinates are known to lie in range(shape)."""
+    if points.dtype == object:
+        points, frame = frame.local(points), Frame.at([0] * len(shape))
+    form = _wrapped_forms(exact([strides_of(shape)]) @ frame.forward, frame.origin)[0]
+    cells = math.prod(shape)
+    parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)
+    bitmaps = np.zeros((parts, cells // 64 + 1), np.uint64)
+    kernels.mark_cells(points, form, bitmaps, unroll(points), parts=parts)
+    for other in bitmaps[1:]:
+        bitmaps[0] |= other
+    return _read_bitmap(bitmaps[0], shape)
+
+
+def _read_bitmap(bitmap: Array, shape: list[int]) -> Array:
+    # A stretch is cut at each row's end, but never into more pieces than it has points.
+    points, stretches = kernels.count_bits(bitmap)
+    table = np.empty((min(points, stretches + math.prod(shape[:-1])), len(shape) + 1), np.int64)
+    return table[: kernels.read_runs(bitmap, np.array(shape), table)]

@@ -1,0 +1,23 @@
+"""The shortcut for small sets: one kernel call, and no driver unless it gives up."""
+
+from .._kernels.policy import Array
+from .._kernels.small_plane import count_one_in_plane
+from .._kernels.small_space import count_one_in_space
+
+# Past these sizes the drivers' linear-time passes win back their Python overhead.
+MAX_IN_PLANE, MAX_IN_SPACE = 2048, 1024
+
+
+def count_small(source: Array, test_only: bool) -> tuple[int, int] | None:
+    """Return the number of distinct points and of the hull's points, or None.
+
+    If `test_only`, the two are merely unequal for a set that is not convex.
+    """
+    if source.dtype.kind != "i" or not source.size:
+        return None
+    size, dimension = source.shape
+    if size > (MAX_IN_PLANE if dimension == 2 else MAX_IN_SPACE):
+        return None
+    kernel = count_one_in_plane if dimension == 2 else count_one_in_space
+    distinct, count = kernel.serial(source, test_only)
+    return (int(distinct), int(count)) if count >= 0 else None

@@ -1,0 +1,111 @@
+"""Run tables: sets of points as sorted stretches along the last axis (see `_kernels.runs`).
+
+`last` is the index of that axis. A table with no further column holds single points.
+"""
+
+import math
+from itertools import combinations
+
+import numpy as np
+
+from .._kernels.intervals import keep_peaks
+from .._kernels.policy import Array
+from .arrays import (
+    SAFE,
+    box_of,
+    compact,
+    encode,
+    exact,
+    shape_of,
+    strides_of,
+    translate,
+)
+
+# Below this many runs the hull kernel is quicker than pruning for it.
+_WORTH_PRUNING = 256
+
+
+def lengths(table: Array, last: int) -> Array:
+    return table[:, -1] - table[:, last] + 1
+
+
+def size(table: Array, last: int) -> int:
+    """Return the number of points in the table."""
+    if table.shape[1] == last + 1 or not len(table):
+        return len(table)
+    counts = lengths(table, last)
+    return int(counts.sum() if int(counts.max()) * len(counts) < SAFE else exact(counts).sum())
+
+
+def expand(table: Array, last: int) -> Array:
+    """Return the points of the table."""
+    if table.shape[1] == last + 1:
+        return table
+    counts = lengths(table, last).astype(np.intp)
+    points = np.repeat(table[:, : last + 1], counts, axis=0)
+    points[:, last] += np.arange(len(points)) - np.repeat(np.cumsum(counts) - counts, counts)
+    return points
+
+
+def cut(table: Array, count: int) -> tuple[Array, Array]:
+    """Split a table of runs after its first `count` points."""
+    last = table.shape[1] - 2
+    ends = np.cumsum(np.minimum(lengths(table[: count + 1], last), count + 1).astype(np.int64))
+    whole = int(np.searchsorted(ends, count, side="right"))
+    left = count - (int(ends[whole - 1]) if whole else 0)
+    if whole == len(table) or left == 0:
+        return table[:whole], table[whole:]
+    head, tail = table[: whole + 1].copy(), table[whole:].copy()
+    tail[0, last] += left
+    head[-1, -1] = tail[0, last] - 1
+    return head, tail
+
+
+def as_runs(points: Array) -> Array:
+    """Return sorted points as a table of runs of length 1."""
+    return np.column_stack([points, points[:, -1]])
+
+
+def shifted(table: Array, shift: Array) -> Array:
+    return translate(table, [*shift, shift[-1]][: table.shape[1]])
+
+
+def run_ends(table: Array) -> Array:
+    """Return the first and the last point of each run, in order."""
+    ends = np.repeat(table[:, :-1], 2, axis=0)
+    ends[1::2, -1] = table[:, -1]
+    return ends
+
+
+def row_extents(table: Array) -> Array:
+    """Join the runs of each row into one, gaps included."""
+    last = table.shape[1] - 2
+    changes = np.flatnonzero((table[1:, :last] != table[:-1, :last]).any(axis=1))
+    rows = table[np.concatenate(([0], changes + 1))]
+    rows[:, -1] = table[np.concatenate((changes, [-1])), -1]
+    return rows
+
+
+def likely_vertices(table: Array) -> Array:
+    """Return points of a table of runs that have the same hull."""
+    rows, last = row_extents(table), table.shape[1] - 2
+    if last < 2 or len(rows) < _WORTH_PRUNING or rows.dtype == object:
+        return run_ends(rows)
+    box = box_of(rows[:, :last])
+    shape = [width + 4 for width in shape_of(box)]  # no step may wrap into another line
+    if math.prod(shape) >= SAFE:
+        return run_ends(rows)
+    keys, steps = encode(rows, box[0], shape), _neighbour_steps(strides_of(shape))
+    kept, ends = np.empty(len(rows), np.int64), []
+    for column, sign in ((last, -1), (last + 1, 1)):
+        peaks = rows[kept[: keep_peaks(keys, sign * rows[:, column], steps, kept)]]
+        ends.append(peaks[:, [*range(last), column]])
+    return compact(np.concatenate(ends))
+
+
+def _neighbour_steps(strides: list[int]) -> Array:
+    slopes = [(1, 1), (1, -1)]
+    if len(strides) <= 3:
+        slopes += [(1, 2), (1, -2), (2, 1), (2, -1)]
+    pairs = list(combinations(strides, 2))
+    return np.array(strides + [abs(i * a + j * b) for i, j in slopes for a, b in pairs], np.int64)

@@ -1,0 +1,205 @@
+"""The door: whatever users pass becomes a mask, or an (n, d) array of exact integers."""
+
+import math
+import operator
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from numbers import Rational
+from typing import Any
+
+import numpy as np
+
+from ._drivers.arrays import as_result
+from ._kernels.policy import Array
+
+MAX_DIMENSION = 32
+_ROUND_IT = "round the values first if that is what you mean"
+
+
+def as_source(points: Any, name: str = "points") -> Array:
+    """Return a boolean mask, or an (n, d) array of int32, int64 or Python integers.
+
+    The result may share memory with the input. An empty list gets d = 0.
+    """
+    array = as_array(points, name)
+    if array.dtype == bool and array.ndim:
+        if array.ndim > MAX_DIMENSION:
+            raise ValueError(f"the mask has {array.ndim} axes; at most {MAX_DIMENSION} are allowed")
+        return array
+    if array.shape == (0,):
+        return np.empty((0, 0), np.int64)
+    _check_shape(array, points, name)
+    return as_integers(array, name)
+
+
+def as_queries(queries: Any, dimension: int) -> Array:
+    array = as_source(queries, "queries")
+    array = np.argwhere(array) if array.dtype == bool else array
+    if len(array) and dimension and array.shape[1] != dimension:
+        raise ValueError(f"queries have {array.shape[1]} coordinates, but points have {dimension}")
+    return array
+
+
+def as_array(values: Any, name: str) -> Array:
+    """Return the values as an array of any shape, with none rounded or unmasked on the way."""
+    if isinstance(values, np.ma.MaskedArray):
+        if np.ma.is_masked(values):
+            raise ValueError(f"{name} has masked entries; drop or fill them first")
+        return np.asarray(values.data)
+    if hasattr(values, "columns") and hasattr(values, "iloc") and values.shape[1]:
+        if values.dtypes.nunique() == 1 and isinstance(values.dtypes.iloc[0], np.dtype):
+            return values.to_numpy()
+        # A common dtype for mixed columns would be a float.
+        columns = (values.iloc[:, i].to_numpy(object) for i in range(values.shape[1]))
+        return np.column_stack([as_integers(column, name) for column in columns])
+    if hasattr(values, "__array__") or hasattr(values, "__array_interface__"):
+        return np.asarray(values)
+    if isinstance(values, str | bytes | os.PathLike):
+        raise TypeError(f"{name} is a string or path; use read_points(path) to load a file")
+    if isinstance(values, memoryview):
+        return np.asarray(values)
+    if isinstance(values, Mapping) or not isinstance(values, Iterable):
+        raise TypeError(f"{name} must be rows of integers or a mask, not {type(values).__name__}")
+    return _from_rows(list(values), name)
+
+
+def _from_rows(rows: list[Any], name: str) -> Array:
+    if rows and isinstance(rows[0], np.ndarray) and any(map(np.ma.is_masked, rows)):
+        raise ValueError(f"{name} has masked entries; drop or fill them first")
+    try:
+        array = np.array(rows)
+    except ValueError:
+        sizes = [len(row) if hasattr(row, "__len__") else 1 for row in rows]
+        odd = next((i for i, size in enumerate(sizes) if size != sizes[0]), None)
+        detail = f": row 0 has {sizes[0]} values and row {odd} has {sizes[odd]}" if odd else ""
+        raise ValueError(f"{name} has ragged rows{detail}; give each point d integers") from None
+    if array.dtype == np.float64 and array.size and not (abs(array) < 2**53).all():
+        return np.array(rows, dtype=object)  # NumPy may have rounded large integers
+    return array
+
+
+def _check_shape(array: Array, points: Any, name: str) -> None:
+    if array.dtype.kind in "SUT":
+        return  # strings are the better complaint
+    if array.ndim != 2:
+        raise ValueError(
+            f"{name} must be a 2-D array of shape (n, d), not of shape {array.shape}: write one "
+            "point as [point], points on a line as values[:, None], and an image as `image > 0`"
+        )
+    if array.shape[1] > MAX_DIMENSION:
+        stack = "transpose it with np.column_stack" if _is_index_tuple(points) else "transpose it"
+        raise ValueError(
+            f"{name} has {array.shape[1]} columns and at most {MAX_DIMENSION} are allowed: "
+            f"{stack} if its rows are coordinates, or pass `image > 0` if it is an image"
+        )
+    if len(array) and not array.shape[1]:
+        raise ValueError(f"{name} has no columns; each point needs at least one coordinate")
+
+
+def as_integers(array: Array, name: str) -> Array:
+    """Return an array of any shape as native int32, int64 or Python integers."""
+    kind = array.dtype.kind
+    if kind == "u" and array.itemsize == 8 and array.size and array.max() >= 2**63:
+        return array.astype(object)
+    if kind in "iu":
+        narrow = array.itemsize < 4 or (kind == "i" and array.itemsize == 4)
+        array = array.astype(np.int32 if narrow else np.int64, copy=False)
+        return array if array.flags.aligned else array.copy()
+    if kind == "f":
+        return _from_floats(array, name)
+    if kind == "O":
+        values = [_from_object(value, name) for value in array.ravel().tolist()]
+        return as_result(np.array(values, dtype=object).reshape(array.shape))
+    if not array.size:
+        return np.empty(array.shape, np.int64)
+    if kind in "SUT":
+        raise TypeError(f"{name} holds strings; convert them to integers, or use read_points")
+    raise TypeError(f"{name} has dtype {array.dtype}; convert it to plain integers")
+
+
+def _from_floats(array: Array, name: str) -> Array:
+    limit = array.dtype.type(2) ** (np.finfo(array.dtype).nmant + 1)
+    good = (abs(array) <= limit) & (array == np.rint(array))
+    if not good.all():
+        where = tuple(np.argwhere(~good)[0].tolist())
+        _from_object(array[where], f"{name}{list(where)}")
+    if array.itemsize > 8:  # extended precision can exceed int64
+        return as_integers(array.astype(object), name)
+    return array.astype(np.int64)
+
+
+def _from_object(value: Any, name: str) -> int:
+    if type(value) is int:
+        return value
+    if isinstance(value, str | bytes):
+        raise TypeError(f"{name} holds strings such as {value!r}; convert them to integers")
+    if isinstance(value, float | np.floating | Decimal):
+        if value != value:
+            raise ValueError(f"{name} holds NaN; drop the rows with missing values")
+        if abs(value) == math.inf:
+            raise ValueError(f"{name} holds an infinity; coordinates must be finite integers")
+        if not isinstance(value, Decimal):
+            bits = np.finfo(type(value)).nmant + 1
+            if abs(int(value)) > 2**bits:
+                raise ValueError(
+                    f"{name} holds {value}, past the exact integer range (2^{bits}) of "
+                    f"{np.dtype(type(value))}, so it may have been rounded; pass integers"
+                )
+    elif not isinstance(value, Rational):
+        try:
+            return operator.index(value)
+        except TypeError:
+            raise TypeError(
+                f"{name} holds {value!r}, which is missing or not an integer; remove or convert it"
+            ) from None
+    if value != int(value):  # type: ignore[call-overload]
+        raise ValueError(f"{name} holds the fraction {value}, not an integer; {_ROUND_IT}")
+    return int(value)  # type: ignore[call-overload]
+
+
+def _is_index_tuple(points: Any) -> bool:
+    """Tell whether this looks like the result of np.nonzero."""
+    return (
+        type(points) is tuple
+        and len(points) > 0
+        and all(type(axis) is np.ndarray and axis.ndim == 1 for axis in points)
+        and all(axis.dtype == np.intp and (axis >= 0).all() for axis in points)
+        and bool((np.diff(points[0]) >= 0).all())
+    )
+
+
+def warn_if_misread(points: Any, source: Array) -> None:
+    """Warn the caller's caller about input that is probably not meant as rows of points."""
+    if source.dtype == bool or not source.size:
+        return
+    if _is_index_tuple(points):
+        message = "each array of this tuple is read as one point; for the result of np.nonzero, "
+        warnings.warn(message + "pass np.column_stack(indices) or the mask itself", stacklevel=3)
+    elif source.shape[1] >= 3 and _is_binary(source[:8].tolist(), source):
+        message = "this array holds only 0 and 1 (or 255) and each row is read as one point; "
+        warnings.warn(message + "if it is a mask, pass `image > 0`", stacklevel=3)
+
+
+def _is_binary(head: list[list[int]], source: Array) -> bool:
+    if not {value for row in head for value in row} <= {0, 1, 255}:
+        return False
+    return any(((source == 0) | (source == on)).all() for on in (1, 255))
+
+
+def check_method(method: str, allowed: tuple[str, ...], reduce: bool = True) -> None:
+    if method not in allowed:
+        raise ValueError(f"method must be one of {', '.join(map(repr, allowed))}, not {method!r}")
+    if not reduce and method != "scan":
+        raise ValueError(f"reduce=False applies to method='scan' only, not to {method!r}")
+
+
+def as_count(value: Any, name: str, least: int = 0) -> int:
+    try:
+        count = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+    if count < least:
+        raise ValueError(f"{name} must be at least {least}, not {count}")
+    return count

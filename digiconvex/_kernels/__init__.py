@@ -1,0 +1,1 @@
+"""Numba kernels on flat integer arrays. They trust their callers and return statuses."""

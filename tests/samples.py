@@ -1,0 +1,66 @@
+"""Seeded sets, and maps that preserve their answers. Nothing here comes from the package."""
+
+import numpy as np
+
+from . import oracle
+
+# Each side of every switch between integer widths.
+BOUNDARIES = [
+    2**bits + step for bits in (15, 30, 31, 32, 44, 55, 60, 61, 62, 63, 64) for step in (-3, 2)
+]
+
+
+def rows(points):
+    return [tuple(point) for point in np.asarray(points).tolist()]
+
+
+def ball(radius, dimension):
+    axes = np.ogrid[(slice(-radius, radius + 1),) * dimension]
+    return sum(axis * axis for axis in axes) <= radius * radius
+
+
+def corners(rng, dimension):
+    side = {1: 12, 2: 9, 3: 5, 4: 4}.get(dimension, 3)
+    return rng.integers(0, side, (rng.integers(1, dimension + 4), dimension))
+
+
+def small_set(rng, dimension):
+    """Return a set and its hull's points. It is filled, nearly filled, or just scattered."""
+    seeds = corners(rng, dimension)
+    filled = np.array(oracle.Hull(seeds).lattice_points())
+    keep = rng.random(len(filled)) < rng.choice([1, 1, 0.8, 0])
+    return np.vstack([seeds, filled[keep]]), filled
+
+
+def unimodular(rng, dimension, size):
+    """Return a matrix of determinant ±1 whose entries are of about this size."""
+    matrix = np.eye(dimension, dtype=object)[rng.permutation(dimension)]
+    while dimension > 1:
+        i, j = rng.choice(dimension, 2, replace=False)
+        room = size // max(abs(matrix[j]).max(), 1)
+        factor = max(min(room, int(size**0.4) + 1) * int(rng.integers(50, 101)) // 100, 1)
+        matrix[i] += int(rng.choice([-1, 1])) * factor * matrix[j]
+        if 2 * abs(matrix).max() >= size:
+            break
+    return matrix
+
+
+def embedding(rng, dimension, extra=0, size=1, shift=0):
+    """Return a map of Z^dimension onto a sublattice of Z^(dimension + extra)."""
+    matrix = unimodular(rng, dimension + extra, size)[:dimension]
+    offset = np.array(
+        [shift * int(sign) for sign in rng.choice([-1, 1], dimension + extra)], object
+    )
+
+    def apply(points):
+        moved = np.array(points, object).reshape(-1, dimension) @ matrix + offset
+        fits = not moved.size or -(2**63) <= moved.min() <= moved.max() < 2**63
+        return moved.astype(np.int64) if fits else moved
+
+    return apply
+
+
+def jumbled(rng, points):
+    """Return the points shuffled, with some repeated."""
+    repeats = rng.integers(0, len(points), rng.integers(0, len(points) + 1))
+    return points[rng.permutation(np.concatenate([np.arange(len(points)), repeats]))]
