@@ -4,6 +4,8 @@ A set S of lattice points is digital convex when conv(S) ∩ Z^d = S. The algori
 da Fonseca and Gérard, "Efficient Algorithms to Test Digital Convexity".
 """
 
+from . import experiment, jit, plot, random
+from ._batch import Batch, check_regions, count_lattice_points_batch, is_digital_convex_batch
 from ._convexity import Step, check, is_digital_convex, is_fully_convex, quickhull_steps
 from ._counting import (
     convex_hull_mask,
@@ -13,7 +15,35 @@ from ._counting import (
     missing_points,
     surrounding_set,
 )
+from ._files.reader import read_points
 from ._hull import Hull, convex_hull, in_convex_hull
 from ._report import Report
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "Batch",
+    "Hull",
+    "Report",
+    "Step",
+    "check",
+    "check_regions",
+    "convex_hull",
+    "convex_hull_mask",
+    "count_lattice_points",
+    "count_lattice_points_batch",
+    "ehrhart_polynomial",
+    "experiment",
+    "in_convex_hull",
+    "is_digital_convex",
+    "is_digital_convex_batch",
+    "is_fully_convex",
+    "jit",
+    "lattice_points",
+    "missing_points",
+    "plot",
+    "quickhull_steps",
+    "random",
+    "read_points",
+    "surrounding_set",
+]

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+from ._drawing import draw_set
 from ._drivers import listing, methods
 from ._drivers.pointset import PointSet
 from ._drivers.tasks import finish
@@ -65,9 +66,7 @@ class Report:
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the set, its hull and the missing points in 1 to 3 dimensions; return the axes."""
-        from ._drawing import draw_set
-
-        return draw_set(self._points, self.hull, self._headline(), ax)
+        return draw_set(self._points, self.convex, self._headline(), ax)
 
     def _headline(self) -> str:
         return "digital convex" if self.convex else "not digital convex"

@@ -1,0 +1,150 @@
+"""Counting for many sets: kernels take all they can, and the drivers take the rest one by one."""
+
+import math
+
+import numpy as np
+
+from .._kernels import batch as kernels
+from .._kernels.labels import find_label_runs
+from .._kernels.policy import WIDE, Array, parts_for
+from . import methods, tables
+from .arrays import SAFE, as_result, decode, exact, magnitude
+from .pointset import PointSet
+from .runs import mask_table
+from .tasks import Task, Tick, unmeasured
+
+# For larger sets a driver's Python overhead no longer shows.
+_ROOM_IN_PLANE, _ROOM_IN_SPACE = 1 << 14, 1 << 12
+# Masks up to this size go to the kernels cell by cell, and larger ones as the ends of their runs.
+_SMALL_MASK = 256
+_CELLS_AT_ONCE = 1 << 21
+
+
+def count_sets(points: Array, offsets: Array, test_only: bool) -> Task[Array]:
+    """Return per set its number of distinct points and of its hull's points.
+
+    If `test_only`, the two are merely unequal for a set that is not convex.
+    """
+    counts = np.zeros((len(offsets) - 1, 2), np.int64)
+    if not len(points):
+        return counts
+    planar = points.shape[1] == 2
+    kernel = kernels.count_many_in_plane if planar else kernels.count_many_in_space
+    machine, too_wide = _machine_part(points, offsets)
+    most_points, most_sets = (1 << 23, 1 << 19) if planar else (1 << 19, 1 << 13)
+    start = 0
+    while start < len(counts):
+        stop = int(np.searchsorted(offsets, offsets[start] + most_points))
+        stop = min(stop, start + most_sets, len(counts))
+        bounds = offsets[start : stop + 1]
+        size = int(bounds[-1] - bounds[0])
+        room = min(size, _ROOM_IN_PLANE if planar else _ROOM_IN_SPACE)
+        parts = parts_for(size, 8192 if planar else 512)
+        kernel(machine, bounds, test_only, room, counts[start:stop], parts, parts=parts)
+        yield Tick(size / 100, start / len(counts))
+        start = stop
+    counts[too_wide, 1] = WIDE
+    alone = np.flatnonzero(counts[:, 1] < 0)
+    for done, i in enumerate(alone):
+        task = _count_alone(points[offsets[i] : offsets[i + 1]], test_only)
+        pair = yield from unmeasured(task, done / len(alone))
+        counts = exact(counts) if pair[1] >= 2**63 and counts.dtype != object else counts
+        counts[i] = pair
+        yield Tick(500, done / len(alone))
+    return counts
+
+
+def _machine_part(points: Array, offsets: Array) -> tuple[Array, Array]:
+    """Return the points with zeros for those past int64, and the sets that have such points."""
+    if points.dtype != object:
+        return points, offsets[:0]
+    wide = (abs(points) >= 2**63).any(axis=1)
+    machine = np.where(wide[:, None], 0, points).astype(np.int64)
+    return machine, np.searchsorted(offsets, np.flatnonzero(wide), side="right") - 1
+
+
+def _count_alone(source: Array, test_only: bool) -> Task[tuple[int, int]]:
+    points = PointSet(as_result(source))
+    if test_only:
+        return 1, int((yield from methods.decide(points, "auto"))[1])
+    return points.size, (yield from methods.count(points, "auto"))
+
+
+def mask_points(masks: Array) -> tuple[Array, Array]:
+    """Return the points and offsets of a stack of masks."""
+    shape = masks.shape[1:]
+    flat = np.ascontiguousarray(masks).reshape(len(masks), math.prod(shape)).view(np.uint8)
+    if len(masks) < 2 or not flat.size:
+        sizes = np.count_nonzero(flat, axis=1)
+        return decode(np.nonzero(flat)[1], shape), np.append(0, np.cumsum(sizes))
+    points = np.empty((np.count_nonzero(flat) + 1, len(shape)), np.int64)
+    offsets = np.empty(len(masks) + 1, np.int64)
+    kernels.gather_cells(flat, decode(np.arange(flat.shape[1]), shape), points, offsets)
+    return points[:-1], offsets
+
+
+def count_masks(masks: Array, test_only: bool) -> Task[Array]:
+    """Like `count_sets`, for a stack of masks."""
+    counts, cells = np.zeros((len(masks), 2), np.int64), math.prod(masks.shape[1:])
+    step = _CELLS_AT_ONCE // max(cells, 1) + 1
+    for start in range(0, len(masks) if cells else 0, step):
+        chunk = masks[start : start + step]
+        if cells <= _SMALL_MASK:
+            task = count_sets(*mask_points(chunk), test_only)
+        else:
+            table = mask_table(chunk)
+            task = _count_runs(
+                table[:, 1:], np.searchsorted(table[:, 0], np.arange(len(chunk) + 1))
+            )
+        counts[start : start + step] = yield from unmeasured(task, start / len(masks))
+    return counts
+
+
+def _count_runs(table: Array, offsets: Array) -> Task[Array]:
+    """Like `count_sets`, for sets that are slices of a table of disjoint runs."""
+    counts = yield from count_sets(tables.run_ends(table), 2 * offsets, test_only=False)
+    sizes = np.append(0, np.cumsum(tables.lengths(table, table.shape[1] - 2)))
+    counts[:, 0] = np.diff(sizes[offsets])
+    return counts
+
+
+def count_regions(image: Array) -> Task[tuple[Array, Array]]:
+    """Return the labels other than 0, ascending, and their counts as `count_sets` gives them."""
+    if image.flags.f_contiguous:
+        image = image.T  # the counts do not depend on the order of the axes
+    lines = image.reshape(-1, image.shape[-1])
+    runs = yield from _label_runs(lines)
+    labels = lines[runs[:, 0], runs[:, 1]]
+    order = _stable_order(labels)
+    labels, runs = labels[order], runs.take(order, axis=0)
+    firsts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
+    if image.ndim != 2:
+        rows = decode(runs[:, 0], image.shape[:-1]) if image.ndim > 1 else runs[:, :0]
+        runs = np.column_stack([rows, runs[:, 1:]])
+    return labels[firsts], (yield from _count_runs(runs, np.append(firsts, len(runs))))
+
+
+def _label_runs(lines: Array) -> Task[Array]:
+    width = lines.shape[1]
+    step = min(_CELLS_AT_ONCE // width + 1, len(lines))
+    parts = min(parts_for(step * width, 1 << 17), step)
+    room = np.empty((parts, (step // parts + 1) * width + 1, 3), np.int64)
+    found, blocks = np.empty(parts, np.int64), []
+    for start in range(0, len(lines), step):
+        chunk = np.ascontiguousarray(lines[start : start + step])
+        # Only equality matters, so one build per item size serves every dtype and byte order.
+        chunk = chunk if chunk.dtype == object else chunk.view(f"i{chunk.itemsize}")
+        find_label_runs(chunk, room, found, parts=parts)
+        blocks.append(np.concatenate([room[part, :count] for part, count in enumerate(found)]))
+        blocks[-1][:, 0] += start
+        yield Tick(chunk.size / 1000)
+    return np.concatenate(blocks)
+
+
+def _stable_order(labels: Array) -> Array:
+    bits = len(labels).bit_length()
+    if magnitude(labels) << bits >= SAFE:
+        return np.argsort(labels, kind="stable")
+    keys = labels.astype(np.int64) << bits | np.arange(len(labels))
+    keys.sort()  # several times faster than an argsort
+    return keys & ((1 << bits) - 1)

@@ -1,0 +1,1 @@
+"""The parts of `digiconvex.experiment`."""

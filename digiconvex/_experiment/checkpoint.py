@@ -1,0 +1,104 @@
+"""The checkpoint file: JSON with a version and a checksum, replaced atomically.
+
+Every version that was ever released must stay readable.
+"""
+
+import hashlib
+import json
+import os
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, is_dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+_FORMAT, _VERSION = "digiconvex-experiment", 1
+
+
+@dataclass
+class State:
+    """An experiment after its first `chunks` chunks."""
+
+    plan: dict[str, Any]  # all that decides the result
+    tallies: list[Counter[int]]  # one per value of the swept parameter
+    chunks: int = 0
+    first: Counter[int] | None = None  # the tally of chunk 0, to recognise the sampler by
+
+
+def describe(value: Any) -> Any:
+    """Return a sampler or parameter as JSON data that is the same in every process."""
+    if isinstance(value, np.ndarray | np.generic):
+        return describe(value.tolist())
+    if isinstance(value, float) and not np.isfinite(value):
+        return repr(value)
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if isinstance(value, list | tuple | range):
+        return [describe(item) for item in value]
+    if isinstance(value, set | frozenset):
+        return sorted(map(describe, value), key=json.dumps)
+    if isinstance(value, dict):
+        return {str(key): describe(item) for key, item in value.items()}
+    if isinstance(value, partial):
+        return describe([value.func, value.args, value.keywords])
+    if hasattr(value, "__qualname__"):  # without the module, which may be __main__ or may move
+        return value.__qualname__
+    if is_dataclass(value):
+        return [type(value).__qualname__, describe(vars(value))]
+    return type(value).__qualname__ if " at 0x" in repr(value) else repr(value)
+
+
+def _digest(body: dict[str, Any]) -> str:
+    return hashlib.sha256(json.dumps(body, sort_keys=True).encode()).hexdigest()
+
+
+def save(path: Path, state: State) -> None:
+    body = {
+        "plan": state.plan,
+        "chunks": state.chunks,
+        "tallies": [sorted(tally.items()) for tally in state.tallies],
+        "first": sorted((state.first or {}).items()),
+    }
+    text = json.dumps({"format": _FORMAT, "version": _VERSION, "sha256": _digest(body), **body})
+    path = path.resolve()
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=path.name, suffix=".tmp")
+    try:
+        with os.fdopen(handle, "w", encoding="ascii") as file:
+            file.write(text + "\n")
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(draft, path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+
+
+def read(path: Path) -> State:
+    try:
+        body = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise refusal(path, f"it is damaged or not a checkpoint ({error})") from None
+    if not isinstance(body, dict) or body.pop("format", None) != _FORMAT:
+        raise refusal(path, "it is not a digiconvex checkpoint")
+    if (version := body.pop("version", None)) != _VERSION:
+        raise refusal(path, f"it has format version {version}, and this release reads {_VERSION}")
+    if body.pop("sha256", None) != _digest(body):
+        raise refusal(path, "it is damaged: its checksum does not match")
+    tallies = [Counter(dict(pairs)) for pairs in body["tallies"]]
+    return State(body["plan"], tallies, body["chunks"], Counter(dict(body["first"])) or None)
+
+
+def require_plan(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
+    changes = [
+        f"{key} is {stored[key]!r} there and {value!r} here"
+        for key, value in wanted.items()
+        if stored[key] != value
+    ]
+    if changes:
+        raise refusal(path, "it is from other parameters: " + "; ".join(changes))
+
+
+def refusal(path: Path, reason: str) -> ValueError:
+    return ValueError(f"cannot use checkpoint {path}: {reason}. The file is untouched")

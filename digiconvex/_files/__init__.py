@@ -1,0 +1,1 @@
+"""Reading points, masks and label images from files."""

@@ -1,0 +1,74 @@
+"""One line of a text table: its fields, and the whole number in each."""
+
+import csv
+import re
+from decimal import Decimal
+
+_NUMBER = re.compile(r"([+-]?)(?=[.,]?\d)(\d*)(?:([.,])(\d*))?(?:[eE]([+-]?\d{1,9}))?", re.ASCII)
+_NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|#\w.*[!?]|#n/a", re.IGNORECASE)
+# A spreadsheet's error values start like comments.
+_COMMENT = re.compile(r'"[^"]*"|(#(?!N/A|(?:REF|VALUE|DIV/0|NUM|NULL)!|NAME\?).*)')
+_PADDING = " \t\xa0\u200b\u202f\ufeff\x1a"
+
+
+def decoded(line: bytes) -> str:
+    """Only names can depend on the code page, so a wrong guess never changes a number."""
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.decode("cp1252", errors="replace")
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    """Return the fields of a line without its comment; none, if they are all empty."""
+    if "#" in line:
+        line = _COMMENT.sub(lambda match: "" if match[1] else match[0], line)
+    if delimiter == " ":
+        line = " ".join(line.strip(_PADDING).split())
+    fields = line.split(delimiter)
+    if '"' in line and len(line) < csv.field_size_limit():
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    fields = [field.strip(_PADDING).replace("−", "-") for field in fields]
+    return fields if any(fields) else []
+
+
+def is_value(field: str) -> bool:
+    """Tell whether a field is a number of any kind, or stands for a missing one."""
+    return bool(_NUMBER.fullmatch(field) or _NO_VALUE.fullmatch(field))
+
+
+def thousands_marks(first_row: list[str], delimiter: str) -> str:
+    """Return the marks for which a number like 1.000 could be one or a thousand in this file."""
+    marks = ".," if delimiter in ";\t" else ","
+    for mark in marks:
+        numbers = [field for field in first_row if is_value(field)]
+        fixed = all(re.fullmatch(rf"[+-]?\d+[{mark}]000", field) for field in numbers)
+        # Three decimals throughout are a format, unless all could be round thousands as well.
+        if fixed and (mark == "." and delimiter == "\t" or any(map(_cannot_group, numbers))):
+            marks = marks.replace(mark, "")
+    return marks
+
+
+def _cannot_group(field: str) -> bool:
+    return not re.fullmatch(r"[+-]?[1-9]\d{0,2}[.,]\d{3}", field)
+
+
+def whole_number(field: str, delimiter: str, thousands: str) -> int:
+    """Return the integer that a field spells, or raise a ValueError that says why it is none."""
+    match = _NUMBER.fullmatch(field)
+    if not match or (match[3] == "," and delimiter == " "):
+        raise ValueError(f"{field[:40]!r} is not a number" if field else "a value is missing")
+    sign, whole, mark, decimals, exponent = (group or "" for group in match.groups())
+    value = Decimal(f"{sign}{whole or 0}.{decimals}e{exponent or 0}")
+    if not mark and not exponent:
+        return int(value)
+    if mark and mark in thousands and not _cannot_group(field):
+        raise ValueError(
+            f"in {field!r}, {mark!r} may mark thousands or decimals; write only digits"
+        )
+    if value != value.to_integral_value():
+        raise ValueError(f"{field[:40]!r} is a fraction, not an integer")
+    padded = int(exponent or 0) > len(decimals) and len((whole + decimals).strip("0")) > 2
+    if value.copy_abs() > 2**53 or (padded and value.copy_abs() >= 10**6):
+        raise ValueError(f"{field[:40]!r} may have been rounded; save it with all its digits")
+    return int(value)

@@ -1,0 +1,101 @@
+"""Text tables as people save them. Every line is a row, a blank, a comment, or an error."""
+
+import codecs
+from collections.abc import Sequence
+
+import numpy as np
+
+from .._drivers.arrays import as_result
+from .._kernels.policy import Array
+from .._kernels.text import BLANK, parse_lines
+from . import fields
+from .layout import Layout, LineError, find_layout
+
+# Python reads a smaller file in less time than the kernel takes to load.
+_WORTH_KERNEL = 1 << 16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def parse_table(data: bytes, columns: Sequence[int | str] | None) -> Array:
+    data = _as_lines(data)
+    try:
+        layout = find_layout(data, columns)
+        if layout is None:
+            raise ValueError("it holds no rows of numbers")
+        return _parse_rows(data, layout)
+    except LineError as error:
+        number = data.count(b"\n", 0, error.start) + 1
+        raise ValueError(f"line {number}: {error}") from None
+
+
+def _as_lines(data: bytes) -> bytes:
+    """Return the text in an encoding that extends ASCII, with each line ending in a newline."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in (head := data[:256]):
+        encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
+        if head.count(0) < len(head) // 4:
+            raise ValueError("it is not text, .npy, PNG or TIFF; save it as CSV")
+    if encoding:
+        try:
+            data = data.decode(encoding).encode()
+        except UnicodeError:
+            raise ValueError(f"it is neither valid {encoding} text nor .npy, PNG or TIFF") from None
+    data = data.removeprefix(codecs.BOM_UTF8)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data if data.endswith(b"\n") else data + b"\n"
+
+
+def _parse_rows(data: bytes, layout: Layout) -> Array:
+    text, roles = np.frombuffer(data, np.uint8), np.array(layout.roles)
+    shape = (data.count(b"\n", layout.start), max(layout.roles) + 1)
+    rows, wide = np.zeros(shape, np.int64), {}
+    thousands = ("." in layout.thousands) + 2 * ("," in layout.thousands)
+    found, at = 0, layout.start
+    while at < len(data):
+        if len(data) >= _WORTH_KERNEL:
+            plain, at = parse_lines.serial(
+                text, at, ord(layout.delimiter), thousands, roles, rows[found:]
+            )
+            found += plain
+            if at == len(data):
+                break
+        end = data.index(b"\n", at)
+        try:
+            row = _parse_line(fields.decoded(data[at:end]), layout)
+        except ValueError as error:
+            raise LineError(at, str(error)) from None
+        if row and max(map(abs, row)) >= 2**63:
+            wide[found] = row
+        elif row:
+            rows[found] = row
+        found, at = found + bool(row), end + 1
+    rows = rows[:found].astype(object) if wide else rows[:found]
+    for index, row in wide.items():
+        rows[index] = row
+    return as_result(rows)
+
+
+def _parse_line(line: str, layout: Layout) -> list[int]:
+    values = fields.split(line, layout.delimiter)
+    if not values:
+        return []
+    expected = sum(role != BLANK for role in layout.roles)
+    needed = max(i + 1 for i, role in enumerate(layout.roles) if role != BLANK)
+    roles = layout.roles + [BLANK] * len(values)
+    pairs = list(zip(roles, values, strict=False))
+    if len(values) < needed or any(value and role == BLANK for role, value in pairs):
+        raise ValueError(
+            f"{line[:40]!r} has {sum(map(bool, values))} values where the first row has "
+            f"{expected}; mend the line, or start it with # if it is a note"
+        )
+    return [
+        fields.whole_number(value, layout.delimiter, layout.thousands)
+        for role, value in sorted(pairs)
+        if role >= 0
+    ]
