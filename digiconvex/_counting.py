@@ -3,8 +3,6 @@
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from ._drivers import listing, methods
 from ._drivers.arrays import as_result
 from ._drivers.pointset import PointSet
@@ -117,6 +115,7 @@ def convex_hull_mask(mask: Any, *, progress: bool | None = None) -> Array:
 
     Examples
     --------
+    >>> import numpy as np
     >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
     [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
     """

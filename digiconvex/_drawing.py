@@ -127,7 +127,8 @@ class Canvas:
 def _edges(polytope: Polytope) -> Array:
     """Return the pairs of vertices of a 3D polytope that two facets share."""
     facets = finish(polytope.facets())
-    vertices, around = set(facets.vertex_indices().tolist()), {}
+    vertices = set(facets.vertex_indices().tolist())
+    around: dict[int, list[int]] = {}
     for facet, member in zip(facets.owners().tolist(), facets.members.tolist(), strict=True):
         if member in vertices:
             around.setdefault(member, []).append(facet)

@@ -5,6 +5,7 @@ Checkpoints rely on what a seed gives here, so the order of random draws must ne
 
 import math
 from collections.abc import Callable, Sequence
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -120,7 +121,9 @@ def shear(sets: Any, steps: int = 8, *, rng: Any = None) -> Any:
         dtype = dtype_for(points.shape[1] * (magnitude(points) + 1) * magnitude(matrices))
         owners = np.repeat(np.arange(len(matrices)), np.diff(offsets))
         points, matrices = points.astype(dtype), matrices.astype(dtype)
-        points = sum(points[:, [j]] * matrices[owners, j] for j in range(points.shape[1]))
+        points = reduce(
+            np.add, (points[:, [j]] * matrices[owners, j] for j in range(points.shape[1]))
+        )
     return _like(sets, Batch(as_result(points), offsets))
 
 

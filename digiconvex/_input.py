@@ -154,9 +154,9 @@ def _from_object(value: Any, name: str) -> int:
             raise TypeError(
                 f"{name} holds {value!r}, which is missing or not an integer; remove or convert it"
             ) from None
-    if value != int(value):  # type: ignore[call-overload]
+    if value != int(value):
         raise ValueError(f"{name} holds the fraction {value}, not an integer; {_ROUND_IT}")
-    return int(value)  # type: ignore[call-overload]
+    return int(value)
 
 
 def _is_index_tuple(points: Any) -> bool:

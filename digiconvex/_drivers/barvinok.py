@@ -88,14 +88,14 @@ class _Sum:
             yield Tick(len(group) * (30 + 2 * size**2), done)
             while pending:
                 cones = pending.pop()
-                small = cones.index <= _MAX_INDEX
+                small = cones.det <= _MAX_INDEX
                 cost = self._add(cones.take(small)) if small.any() else 0.0
                 done += cones.share[small].sum()
                 if not small.all():
                     children = split(cones.take(~small))
-                    starts = range(0, len(children.index), batch)
+                    starts = range(0, len(children.det), batch)
                     pending += [children.take(slice(at, at + batch)) for at in starts]
-                    cost += 300 + len(children.index) * (10 + size**2 / 2)
+                    cost += 300 + len(children.det) * (10 + size**2 / 2)
                 yield Tick(cost, min(done, 1.0))
         results = zip(self._primes, exact(self._totals), self._usable, strict=True)
         return {prime: totals for prime, totals, usable in results if usable}
@@ -124,10 +124,10 @@ class _Sum:
         """Add cones of small index to the totals, and return the cost."""
         count, size = cones.slopes.shape
         firsts = cones.first_values(self._faces.vertices[:, -1])
-        index = cones.index.astype(np.int64)
+        index = cones.det.astype(np.int64)
         generators = np.empty((count, size + 1, size), np.int64)
-        generators[:, :size] = (cones.dual[:, :, 1:-1] % cones.index[:, None, None]).swapaxes(1, 2)
-        starts = (-firsts % cones.index[:, None]).astype(np.int64, order="C")
+        generators[:, :size] = (cones.dual[:, :, 1:-1] % cones.det[:, None, None]).swapaxes(1, 2)
+        starts = (-firsts % cones.det[:, None]).astype(np.int64, order="C")
         shifts = (cones.slopes * firsts).sum(axis=1)
         forms = np.column_stack([cones.slopes, shifts, self._heights[cones.vertex]])
         forms = (forms[:, None, :] % exact(self._primes)[:, None]).astype(np.int64, order="C")

@@ -58,7 +58,7 @@ def _machine_part(points: Array, offsets: Array) -> tuple[Array, Array]:
     """Return the points with zeros for those past int64, and the sets that have such points."""
     if points.dtype != object:
         return points, offsets[:0]
-    wide = (abs(points) >= 2**63).any(axis=1)
+    wide = abs(points).max(axis=1) >= 2**63
     machine = np.where(wide[:, None], 0, points).astype(np.int64)
     return machine, np.searchsorted(offsets, np.flatnonzero(wide), side="right") - 1
 

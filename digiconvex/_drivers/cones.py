@@ -16,7 +16,7 @@ from .frames import to_flint
 
 
 class Cones(NamedTuple):
-    """Simplicial cones with rays B and index D = |det B|, as Python integers.
+    """Simplicial cones with rays B and index D = |det B| (`det`), as Python integers.
 
     `dual` is D·B⁻¹ applied to the nudge, to the unit vectors, and to the apex's fractional part
     times its denominator. `slopes` is the generic linear form on each ray.
@@ -24,7 +24,7 @@ class Cones(NamedTuple):
 
     dual: Array
     slopes: Array
-    index: Array
+    det: Array
     sign: Array
     vertex: Array
     share: Array  # of the whole work, for the progress bar
@@ -48,7 +48,7 @@ def split(cones: Cones) -> Cones:
     short = _short_vectors(cones)
     parent, swapped = np.nonzero(short)
     each = np.arange(len(parent))
-    weights, index, dual = short[parent], cones.index[parent], cones.dual[parent]
+    weights, index, dual = short[parent], cones.det[parent], cones.dual[parent]
     pivot = weights[each, swapped]
     sign = np.where(pivot > 0, 1, -1)
     pivot_row = dual[each, swapped] * sign[:, None]
@@ -56,7 +56,7 @@ def split(cones: Cones) -> Cones:
     dual //= index[:, None, None]
     dual[each, swapped] = pivot_row
     slopes = cones.slopes[parent]
-    slopes[each, swapped] = ((short * cones.slopes).sum(axis=1) // cones.index)[parent]
+    slopes[each, swapped] = ((short * cones.slopes).sum(axis=1) // cones.det)[parent]
     share = (cones.share / np.bincount(parent))[parent]
     return Cones(dual, slopes, abs(pivot), cones.sign[parent] * sign, cones.vertex[parent], share)
 
@@ -65,7 +65,7 @@ def _short_vectors(cones: Cones) -> Array:
     """Return per cone D times the coordinates, in its rays, of a lattice vector short in them."""
     count, size = cones.slopes.shape
     entries = [to_flint(dual[:, 1:-1].T).lll().entries() for dual in cones.dual]
-    bases, index = exact(entries).reshape(count, size, size), cones.index[:, None]
+    bases, index = exact(entries).reshape(count, size, size), cones.det[:, None]
     # Whole rays can be subtracted, which makes every coordinate at most 1/2.
     bases = (bases + index[:, None] // 2) % index[:, None] - index[:, None] // 2
     sizes = abs(bases).max(axis=2)

@@ -18,7 +18,7 @@ _TOO_MANY = "the hull has too many facets to list; in_convex_hull and method='lp
 class Facets(NamedTuple):
     """Facet i has planes[i] and holds the rows members[starts[i]:starts[i + 1]].
 
-    Every vertex is listed on all its facets; other rows may be, too. `equations` vanish on all rows.
+    Every vertex is listed on all its facets; other rows may be. `equations` vanish on all rows.
     """
 
     planes: Array

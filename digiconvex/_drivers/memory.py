@@ -11,7 +11,7 @@ _ALWAYS_FITS = 1 << 26
 
 
 def fits(size: int) -> bool:
-    """Tell whether `size` bytes are within the machine's, the container's and the process's limit."""
+    """Tell whether `size` bytes are within the limits of machine, container and process."""
     if size <= _ALWAYS_FITS:
         return True
     limits = [_ASSUMED]

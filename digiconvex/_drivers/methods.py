@@ -4,6 +4,8 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
+import numpy as np
+
 from .._kernels.policy import Array
 from . import barvinok, polygon, quickhull, rows
 from .arrays import box_of, shape_of
@@ -99,7 +101,7 @@ def decide_fully(source: Array) -> Task[bool]:
     subsets = (kept for size in axes[1:] for kept in combinations(axes, size))
     for done, kept in enumerate(subsets):
         if points.is_mask:
-            shadow = source.any(axis=tuple(set(axes) - set(kept)))
+            shadow = np.asarray(source.any(axis=tuple(set(axes) - set(kept))))
         else:
             shadow = source[:, kept]
         counts = count_small(shadow, test_only=True)

@@ -13,7 +13,7 @@ from .tasks import Task
 
 
 class Polytope:
-    """The hull of `points`, which are distinct and lie in Z^dimension. Facets are found on demand."""
+    """The hull of `points`, which span Z^dimension affinely. Facets are found on demand."""
 
     def __init__(self, points: Array, frame: Frame) -> None:
         self.frame = frame

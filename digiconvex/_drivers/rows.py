@@ -45,7 +45,7 @@ class _FacetLevel:
         self._planes = facets.planes[sloping].astype(self._dtype, order="C")
         self._planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
         boxes = np.stack([low[sloping].T, high[sloping].T], axis=-1)
-        self._boxes = boxes.astype(self._dtype, order="C")
+        self._boxes: Array = boxes.astype(self._dtype, order="C")
         self._row_cost = (0.02 + len(self._planes) ** 0.5 / 2000) * slowdown(self._planes)
         self.chunk = max(min(int(20_000 / self._row_cost), 50_000_000 // len(self._planes)), 16)
         self.chunk = min(self.chunk, 1 << 16)

@@ -31,7 +31,6 @@ from .facets import cone_facets
 from .frames import Frame, to_flint
 from .membership import Walls, contains
 from .pointset import PointSet
-from .polytope import Polytope
 from .simplex import Oracle, fat_simplex
 from .tasks import Task, Tick, TooLargeError, unmeasured
 

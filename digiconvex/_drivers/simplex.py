@@ -37,7 +37,8 @@ def fat_simplex(rows: Array) -> Simplex:
     size = rows.shape[1]
     for dtype in arithmetics(rows):
         rows = rows.astype(dtype, copy=False)
-        planes, corners = np.empty((size, size), dtype), np.empty(size, np.int64)
+        planes: Array = np.empty((size, size), dtype)
+        corners = np.empty(size, np.int64)
         rank = find_simplex(rows, planes, corners, limits_for(rows))
         if rank != WIDE:
             break
@@ -45,7 +46,7 @@ def fat_simplex(rows: Array) -> Simplex:
 
 
 class Oracle:
-    """Membership in the hull of full-dimensional points, each grown to a cube of half-side `pad`."""
+    """Membership in a full-dimensional hull of points, each grown to a cube of half-side `pad`."""
 
     def __init__(self, points: Array, pad: int = 0) -> None:
         self._rows, self._pad = with_ones(points), pad
@@ -59,7 +60,7 @@ class Oracle:
         self._reach = compact(exact([reach_of(box_of(self._rows))]) + pad)
 
     def separate(self, queries: Array) -> Task[tuple[Array, Array]]:
-        """Tell which homogeneous queries are inside; give each other one a facet that cuts it off."""
+        """Tell which homogeneous queries are inside; give the others a facet that cuts them off."""
         size = self._rows.shape[1]
         statuses, facets = np.full(len(queries), WIDE), np.zeros(queries.shape, np.int64)
         for dtype in (np.int64, object):
@@ -77,7 +78,8 @@ class Oracle:
 
     def _fits_machine(self, queries: Array) -> bool:
         limits = limits_for(self._reach, self._centre, queries)
-        return slowdown(limits) == slowdown(self._start) == 1 and (abs(self._start) <= limits).all()
+        narrow = slowdown(limits) == slowdown(self._start) == 1
+        return narrow and bool((abs(self._start) <= limits).all())
 
     def _locate(self, queries: Array, cost: float) -> tuple[Array, Array]:
         dtype, size = queries.dtype, queries.shape[1]

@@ -63,7 +63,7 @@ def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
 
 
 def finish(task: Task[Result], progress: bool | None = None) -> Result:
-    """Run a task to its end. A bar appears after two seconds: by default, if a person can see it."""
+    """Run a task to its end. After two seconds a bar appears, by default only to a person."""
     start, bar = time.monotonic(), None
     try:
         while True:

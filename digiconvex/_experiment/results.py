@@ -48,11 +48,8 @@ class Result:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's score interval for `fraction`."""
-        z, hits, trials = (
-            NormalDist().inv_cdf((1 + self.confidence) / 2),
-            self.n_convex,
-            self.trials,
-        )
+        z = NormalDist().inv_cdf((1 + self.confidence) / 2)
+        hits, trials = self.n_convex, self.trials
         centre = (hits + z * z / 2) / (trials + z * z)
         half = z * math.sqrt(hits * (trials - hits) / max(trials, 1) + z * z / 4) / (trials + z * z)
         return centre - half if hits else 0.0, centre + half if hits < trials else 1.0
@@ -85,7 +82,8 @@ class Result:
 
     def _summary(self) -> str:
         low, high = self.interval
-        return f"{self.fraction:.4g} convex ({100 * self.confidence:g}% interval {low:.4g} to {high:.4g})"
+        interval = f"{100 * self.confidence:g}% interval {low:.4g} to {high:.4g}"
+        return f"{self.fraction:.4g} convex ({interval})"
 
     def __repr__(self) -> str:
         return f"Result: {self.trials:,} trials, {self._summary()}"

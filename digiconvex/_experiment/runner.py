@@ -115,7 +115,7 @@ class _Plan:
     def __post_init__(self) -> None:
         if not callable(self.sampler):
             raise TypeError("sampler must be a function, such as digiconvex.random.subset")
-        if isinstance(self.trials, float) and self.trials.is_integer():
+        if isinstance(self.trials, float) and self.trials % 1 == 0:  # 1e8
             self.trials = int(self.trials)
         self.trials = as_count(self.trials, "trials", least=1)
         self.chunk_size = as_count(self.chunk_size, "chunk_size", least=1)

@@ -44,7 +44,7 @@ def thousands_marks(first_row: list[str], delimiter: str) -> str:
         numbers = [field for field in first_row if is_value(field)]
         fixed = all(re.fullmatch(rf"[+-]?\d+[{mark}]000", field) for field in numbers)
         # Three decimals throughout are a format, unless all could be round thousands as well.
-        if fixed and (mark == "." and delimiter == "\t" or any(map(_cannot_group, numbers))):
+        if fixed and ((mark == "." and delimiter == "\t") or any(map(_cannot_group, numbers))):
             marks = marks.replace(mark, "")
     return marks
 

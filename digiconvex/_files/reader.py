@@ -96,4 +96,4 @@ def _select(array: Array, columns: Sequence[int | str] | None) -> Array:
     width = array.shape[1] if array.ndim == 2 and array.dtype != bool else 0
     if not all(not isinstance(column, str) and -width <= column < width for column in columns):
         raise ValueError(f"its array has {width} unnamed columns, so {list(columns)} is no choice")
-    return array[:, list(columns)]
+    return array[:, np.array(columns)]

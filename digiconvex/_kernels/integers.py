@@ -6,7 +6,7 @@ compiled code.
 
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, SupportsInt
 
 from llvmlite import ir
 from numba import types
@@ -127,7 +127,7 @@ def popcount(word: int) -> int:
 
 
 @_native(types.int64, types.Integer, emit=lambda builder, a: builder.cttz(a, ir.IntType(1)(0)))
-def lowest_bit(word: int) -> int:
+def lowest_bit(word: SupportsInt) -> int:
     """Return the position of the lowest set bit of a word that is not zero."""
     return (int(word) & -int(word)).bit_length() - 1
 

@@ -39,7 +39,7 @@ def _farthest_line(x: Array, y: Array, dx: int, dy: int) -> tuple[Point, Point]:
 
 @helper
 def _partition(x: Array, y: Array, a: Point, p: Point, q: Point, b: Point) -> tuple[int, int]:
-    """Move the points beyond ap to the front, then those beyond qb; return where each group ends."""
+    """Move the points beyond ap to the front, then those beyond qb; return where each lot ends."""
     dx, dy, ex, ey = p[0] - a[0], p[1] - a[1], b[0] - q[0], b[1] - q[1]
     first, second = cross_like(x, dy, a[0], dx, a[1]), cross_like(x, ey, b[0], ex, b[1])
     kept = middle = np.uint64(0)

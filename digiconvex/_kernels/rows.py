@@ -25,12 +25,12 @@ def _clip_run(parents: Array, i: int, planes: Array, boxes: Array, rows: Array) 
         for j in range(axis):
             slack -= planes[facet, j] * parents[i, j]
         for value in range(start, stop):
-            row = np.uint64(value - first)
+            above = np.uint64(value - first)
             reach = (slack - planes[facet, axis] * value) // abs(slope)
             if slope > 0:
-                rows[row, axis + 2] = min(rows[row, axis + 2], reach)
+                rows[above, axis + 2] = min(rows[above, axis + 2], reach)
             else:
-                rows[row, axis + 1] = max(rows[row, axis + 1], -reach)
+                rows[above, axis + 1] = max(rows[above, axis + 1], -reach)
 
 
 @Kernel
