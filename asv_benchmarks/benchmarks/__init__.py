@@ -1,0 +1,1 @@
+"""The asv suite. `targets` holds the comparisons with peers."""

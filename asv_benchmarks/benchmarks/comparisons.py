@@ -1,0 +1,160 @@
+"""Side-by-side measurements. Each returns a `Ratio`, having checked that the answers agree."""
+
+import statistics
+import tempfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+import digiconvex as dc
+
+from . import inputs, meters, peers
+from .meters import Ratio, seconds, time_ratio
+
+FIRST_ANSWER = "import digiconvex as dc\nassert dc.is_digital_convex({})"
+SMALL_SETS = {2: [(0, 0), (1, 0), (5, 1)], 3: [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 5)]}
+_TRIVIAL_KERNEL = "import numba\n@numba.njit(cache=True)\ndef add(a):\n    return a + 1\nadd(1)"
+
+
+def _accepts(test, points, **options):
+    assert test(points, **options)
+    return partial(test, points, **options)
+
+
+def _ours(points, method="auto"):
+    return _accepts(dc.is_digital_convex, points, method=method)
+
+
+def disc_over_sum(order):
+    points = inputs.disc(10**7, order)
+    return time_ratio(_ours(points), points.sum)
+
+
+def peer_over_disc(size, order, method="auto"):
+    points = inputs.disc(size, order)
+    opencv = _accepts(peers.opencv_test, peers.for_opencv(points))
+    ours, *others = seconds(_ours(points, method), opencv, _accepts(peers.scipy_test, points))
+    return Ratio(min(others), ours)
+
+
+def sheared_over_plain():
+    return time_ratio(_ours(inputs.disc(10**6, "sheared")), _ours(inputs.disc(10**6, "shuffled")))
+
+
+def opencv_over_mask():
+    mask = inputs.ball_mask(inputs.RADIUS_OF_DISC[10**7], 2)
+    return time_ratio(_accepts(peers.opencv_mask_test, mask), _ours(mask))
+
+
+def twenty_over_opencv():
+    from cv2 import convexHull
+
+    points = inputs.twenty_points()
+    opencv = partial(convexHull, peers.for_opencv(points))
+    return time_ratio(_accepts(dc.is_digital_convex, points), opencv)
+
+
+def memory_over_input(make, method="auto"):
+    points = make()
+    extra = meters.extra_bytes(partial(dc.is_digital_convex, points, method=method))
+    return Ratio(extra / 1e6, points.nbytes / 1e6, "MB")
+
+
+def qhull_over_ball(radius, dimension, order="argwhere", method="auto"):
+    plain = inputs.ball(radius, dimension, "shuffled" if order == "sheared" else order)
+    ours = _ours(inputs.ball(radius, dimension, order), method)
+    return time_ratio(partial(peers.qhull, plain), ours)
+
+
+def large_over_small_ball():
+    large, small = inputs.ball(134, 3), inputs.ball(62, 3)
+    slow, fast = seconds(_ours(large), _ours(small))
+    return Ratio(1e9 * slow / len(large), 1e9 * fast / len(small), "ns")
+
+
+def _one_over_two_threads(call):
+    return time_ratio(meters.on_threads(1, call), meters.on_threads(2, call))
+
+
+def scan_threads():
+    return _one_over_two_threads(_ours(inputs.ball(30, 3), "scan"))
+
+
+def latte_over_barvinok(points):
+    ours = partial(dc.count_lattice_points, points, method="barvinok")
+    latte = partial(peers.latte_count, points)
+    assert ours() == latte()
+    return time_ratio(latte, ours)
+
+
+def latte_mean():
+    ratios = [latte_over_barvinok(inputs.polytope(i)) for i in range(len(inputs.POLYTOPES))]
+    return Ratio(*(statistics.geometric_mean(ratio[side] for ratio in ratios) for side in (0, 1)))
+
+
+def loop_over_batch(count, shape):
+    import cv2
+
+    points, offsets = inputs.subsets(count, shape)
+    planar = len(shape) == 2
+    sets = np.split(peers.for_opencv(points) if planar else points.astype(float), offsets[1:-1])
+    hull = cv2.convexHull if planar else peers.qhull
+
+    def loop():
+        for one in sets:
+            hull(one)
+
+    return time_ratio(loop, partial(dc.is_digital_convex_batch, points, offsets))
+
+
+def batch_threads(count, shape):
+    return _one_over_two_threads(partial(dc.is_digital_convex_batch, *inputs.subsets(count, shape)))
+
+
+def skimage_over_regions():
+    labels = inputs.coins()
+    assert len(dc.check_regions(labels)["label"]) == 10_000
+    return time_ratio(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
+
+
+def experiment_memory():
+    code = "import digiconvex as dc\n"
+    code += "dc.experiment.run(dc.random.subset, {}, params=dict(shape=(3, 3)), rng=0)"
+    meters.run_python("-c", code.format(10**5))  # compiling takes memory of its own
+    return Ratio(*(meters.peak_megabytes(code.format(size)) for size in (10**8, 10**7)), "MB")
+
+
+def reader_over_loadtxt():
+    points = inputs.disc(10**7)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "points.csv")
+        path.write_text("%d,%d\n" * len(points) % tuple(points.ravel().tolist()))
+        assert np.array_equal(dc.read_points(path), points)
+        loadtxt = partial(np.loadtxt, path, np.int64, delimiter=",")
+        return time_ratio(partial(dc.read_points, path), loadtxt)
+
+
+def start_over_numba(dimension, cold):
+    with tempfile.TemporaryDirectory() as folder:
+        ours, baseline = Path(folder, "ours.py"), Path(folder, "baseline.py")
+        ours.write_text(FIRST_ANSWER.format(SMALL_SETS[dimension]))
+        baseline.write_text(_TRIVIAL_KERNEL)
+
+        def start(script, cold=False):
+            cache = tempfile.mkdtemp(dir=folder) if cold else folder
+            meters.run_python(script, NUMBA_CACHE_DIR=cache)
+
+        return time_ratio(partial(start, ours, cold), partial(start, baseline))
+
+
+def _whole_report(points):
+    report = dc.check(points)
+    return report.witness, report.n_lattice_points
+
+
+def growth(case, memory):
+    calls = [partial(_whole_report, inputs.WORST_CASES[case](size)) for size in (10**6, 10**5)]
+    if memory:
+        return Ratio(*(meters.extra_bytes(call) / 1e6 for call in calls), "MB")
+    return time_ratio(*calls)

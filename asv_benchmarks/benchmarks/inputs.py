@@ -1,0 +1,105 @@
+"""Seeded inputs, made with NumPy alone so that they are the same for every commit."""
+
+import numpy as np
+
+RADIUS_OF_DISC = {10**5: 178, 10**6: 564, 10**7: 1784}
+
+# Dimension, number of points, and the largest size of a coordinate.
+POLYTOPES = [
+    (3, 4, 10**6),
+    (3, 17, 10**6),
+    (3, 4, 10**15),
+    (4, 5, 10**3),
+    (5, 6, 100),
+    (6, 7, 20),
+]
+
+
+def ball_mask(radius, dimension):
+    axes = np.ogrid[(slice(-radius, radius + 1),) * dimension]
+    return sum(axis * axis for axis in axes) <= radius * radius
+
+
+def ball(radius, dimension, order="argwhere"):
+    """Return a filled ball: as np.argwhere gives it, in "C" order, "shuffled", or "sheared" too."""
+    points = np.argwhere(ball_mask(radius, dimension))
+    if order in ("argwhere", "C"):
+        return points if order == "argwhere" else np.ascontiguousarray(points)
+    points = points[np.random.default_rng(0).permutation(len(points))]
+    return points if order == "shuffled" else points @ _shear(dimension)
+
+
+def disc(size, order="argwhere"):
+    return ball(RADIUS_OF_DISC[size], 2, order)
+
+
+def _shear(dimension):
+    """Return a map that takes the benchmarks' disc near 10^12, or their ball near 10^9."""
+    shape, factor = (dimension, dimension), 30_011 if dimension == 2 else 2003
+    upper = np.triu(np.full(shape, factor), 1) + np.eye(dimension, dtype=np.int64)
+    return upper @ upper.T
+
+
+def twenty_points():
+    return np.argwhere(np.ones((4, 5), bool))[np.random.default_rng(0).permutation(20)]
+
+
+def subsets(count, shape, density=0.8):
+    """Return the points and offsets of random subsets of a grid."""
+    cells = np.argwhere(np.random.default_rng(0).random((count, *shape)) < density)
+    return np.ascontiguousarray(cells[:, 1:]), np.searchsorted(cells[:, 0], np.arange(count + 1))
+
+
+def polytope(index):
+    dimension, size, reach = POLYTOPES[index]
+    return np.random.default_rng(index).integers(-reach, reach + 1, (size, dimension))
+
+
+def coins(regions=10_000):
+    """Return scikit-image's coins, thresholded, labelled, and tiled to this many regions."""
+    from skimage import data, filters, measure
+
+    image = data.coins()
+    tile = measure.label(image > filters.threshold_otsu(image))
+    side = int(np.ceil((regions / tile.max()) ** 0.5))
+    labels = np.block(
+        [
+            [np.where(tile, tile + tile.max() * (i * side + j), 0) for j in range(side)]
+            for i in range(side)
+        ]
+    )
+    labels[labels > regions] = 0
+    return labels
+
+
+def _parabola(size):
+    steps = np.arange(size)
+    return np.column_stack([steps, steps * steps])[np.random.default_rng(0).permutation(size)]
+
+
+def _nearly_sorted(size):
+    points = disc(size, "C")
+    points[[size // 2, -1]] = points[[-1, size // 2]]
+    return points
+
+
+def _two_clusters(size):
+    points = disc(size, "shuffled")
+    points[::2] += (10**12, 10**12 + 1)
+    return points
+
+
+def _in_space(points):
+    return np.column_stack([points, points[:, 0] % 3])
+
+
+WORST_CASES = {
+    "parabola": _parabola,
+    "all equal": lambda size: np.full((size, 2), 7),
+    "multiples of 2^32": lambda size: disc(size, "shuffled") << 32,
+    "nearly sorted": _nearly_sorted,
+    "two clusters": _two_clusters,
+    "3D all equal": lambda size: np.full((size, 3), 7),
+    "3D multiples of 2^32": lambda size: _in_space(disc(size, "shuffled")) << 32,
+    "3D two clusters": lambda size: _in_space(_two_clusters(size)),
+}

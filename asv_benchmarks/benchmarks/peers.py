@@ -1,0 +1,63 @@
+"""What people use today. Each peer is imported when first called."""
+
+import os
+import subprocess
+import tempfile
+from importlib.metadata import distribution
+from pathlib import Path
+
+import numpy as np
+
+
+def _pick(vertices):
+    x, y = vertices.astype(np.int64).T
+    dx, dy = np.roll(x, -1) - x, np.roll(y, -1) - y
+    return (abs(int((x * dy - y * dx).sum())) + int(np.gcd(dx, dy).sum())) // 2 + 1
+
+
+def qhull(points):
+    from scipy.spatial import ConvexHull
+
+    return ConvexHull(points)
+
+
+def scipy_test(points):
+    return _pick(points[qhull(points).vertices]) == len(points)
+
+
+def opencv_test(points):
+    """Take points that are already int32 and C-ordered, so that no conversion is timed."""
+    import cv2
+
+    return _pick(cv2.convexHull(points)[:, 0]) == len(points)
+
+
+def for_opencv(points):
+    return np.ascontiguousarray(points, np.int32)
+
+
+def opencv_mask_test(mask):
+    import cv2
+
+    image = mask.view(np.uint8)
+    contours, _ = cv2.findContours(image, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
+    return _pick(cv2.convexHull(np.concatenate(contours))[:, 0]) == cv2.countNonZero(image)
+
+
+def skimage_solidity(labels):
+    from skimage.measure import regionprops_table
+
+    return regionprops_table(labels, properties=["solidity"])
+
+
+def latte_count(points):
+    """Run LattE's `count` from the PyPI package passagemath-latte-4ti2."""
+    program = Path(distribution("passagemath-latte-4ti2").locate_file("sage_wheels/bin/count"))
+    options = ["--vrep", "--irrational-primal", "--exponential", "--maxdet=200"]
+    lines = [f"{len(points)} {len(points[0]) + 1}", *(f"1 {' '.join(map(str, p))}" for p in points)]
+    env = os.environ | {"PATH": f"{program.parent}{os.pathsep}{os.defpath}"}  # it calls cddlib
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "polytope").write_text("\n".join(lines) + "\n")
+        command = [program, *options, "polytope"]
+        subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
+        return int(Path(folder, "numOfLatticePoints").read_text())

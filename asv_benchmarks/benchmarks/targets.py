@@ -1,0 +1,89 @@
+"""Every speed and memory target, as a ratio of two things measured in one run."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from . import comparisons as c
+from . import inputs
+
+
+class Target(NamedTuple):
+    sign: str
+    bound: float
+    measure: Callable
+
+    def met(self, ratio):
+        return ratio <= self.bound if self.sign == "<=" else ratio >= self.bound
+
+
+def most(bound, measure, *arguments):
+    return Target("<=", bound, partial(measure, *arguments))
+
+
+def least(bound, measure, *arguments):
+    return Target(">=", bound, partial(measure, *arguments))
+
+
+def _memory(bound, size, order, method="auto"):
+    return most(bound, c.memory_over_input, partial(inputs.disc, size, order), method)
+
+
+def _latte(index):
+    return c.latte_over_barvinok(inputs.polytope(index))
+
+
+def _volume():
+    return inputs.ball_mask(128, 3)[:256, :256, :256].copy()
+
+
+TARGETS = {
+    "2D 1e7 argwhere: ours / sum": most(2.5, c.disc_over_sum, "argwhere"),
+    "2D 1e7 C order: ours / sum": most(2.5, c.disc_over_sum, "C"),
+    "2D 1e7 shuffled: ours / sum": most(6, c.disc_over_sum, "shuffled"),
+    "2D 1e7 argwhere: peer / ours": least(15, c.peer_over_disc, 10**7, "argwhere"),
+    "2D 1e7 C order: peer / ours": least(15, c.peer_over_disc, 10**7, "C"),
+    "2D 1e7 shuffled: peer / ours": least(30, c.peer_over_disc, 10**7, "shuffled"),
+    "2D 1e6 argwhere: peer / quickhull": least(3, c.peer_over_disc, 10**6, "argwhere", "quickhull"),
+    "2D 1e6 shuffled: peer / quickhull": least(
+        12, c.peer_over_disc, 10**6, "shuffled", "quickhull"
+    ),
+    "2D 1e6 shuffled: sheared / plain": most(8, c.sheared_over_plain),
+    "2D 1e7 mask: OpenCV / ours": least(2.5, c.opencv_over_mask),
+    "2D 20 points: ours / OpenCV": most(2, c.twenty_over_opencv),
+    "memory, 2D 1e7 argwhere: extra / input": _memory(0.05, 10**7, "argwhere"),
+    "memory, 2D 1e7 shuffled: extra / input": _memory(1.25, 10**7, "shuffled"),
+    "memory, 2D 1e6 sheared: extra / input": _memory(1.25, 10**6, "sheared"),
+    "memory, 2D 1e6 quickhull: extra / input": _memory(1.25, 10**6, "shuffled", "quickhull"),
+    "memory, 2D 1e6 sheared quickhull: extra / input": _memory(1.25, 10**6, "sheared", "quickhull"),
+    "memory, 256^3 mask: extra / input": most(1, c.memory_over_input, _volume),
+    "memory, experiment: 1e8 trials / 1e7": most(1.1, c.experiment_memory),
+    "3D radius 62 argwhere: Qhull / ours": least(40, c.qhull_over_ball, 62, 3),
+    "3D radius 62 shuffled: Qhull / ours": least(30, c.qhull_over_ball, 62, 3, "shuffled"),
+    "3D radius 62 sheared: Qhull unsheared / ours": least(5, c.qhull_over_ball, 62, 3, "sheared"),
+    "3D time per point: radius 134 / radius 62": most(1.3, c.large_over_small_ball),
+    "4D radius 12: Qhull / ours": least(5, c.qhull_over_ball, 12, 4),
+    "5D radius 5: Qhull / ours": least(3, c.qhull_over_ball, 5, 5),
+    "scan, 3D radius 30: Qhull / ours": least(1, c.qhull_over_ball, 30, 3, "argwhere", "scan"),
+    "scan, 3D radius 30: one thread / two": least(1.5, c.scan_threads),
+    **{
+        f"Barvinok, {size} points to {reach:.0e} in {d}D: LattE / ours": least(1, _latte, i)
+        for i, (d, size, reach) in enumerate(inputs.POLYTOPES)
+    },
+    "Barvinok, geometric mean: LattE / ours": least(3, c.latte_mean),
+    "batch 1e6 of 5x5: OpenCV loop / ours": least(15, c.loop_over_batch, 10**6, (5, 5)),
+    "batch 1e5 of 3x3x3: Qhull loop / ours": least(30, c.loop_over_batch, 10**5, (3, 3, 3)),
+    "batch 1e6 of 5x5: one thread / two": least(1.7, c.batch_threads, 10**6, (5, 5)),
+    "batch 1e5 of 3x3x3: one thread / two": least(1.7, c.batch_threads, 10**5, (3, 3, 3)),
+    "regions, 1e4 coins: scikit-image / ours": least(100, c.skimage_over_regions),
+    "file of 1e7 rows: ours / loadtxt": most(2, c.reader_over_loadtxt),
+    "start, warm 2D: ours / trivial kernel": most(1.3, c.start_over_numba, 2, False),
+    "start, cold 2D: ours / trivial kernel": most(5, c.start_over_numba, 2, True),
+    "start, cold 3D: ours / trivial kernel": most(15, c.start_over_numba, 3, True),
+    # n log n grows 12-fold here; the rest of the time bound allows for leaving the cache.
+    **{
+        f"growth, {case}: {what} at 1e6 / 1e5": most(bound, c.growth, case, what == "memory")
+        for case in inputs.WORST_CASES
+        for what, bound in (("time", 15), ("memory", 11))
+    },
+}
