@@ -7,18 +7,15 @@ array it runs as the plain Python it is written in, on integers of any size.
 import os
 import sys
 import threading
-import zlib
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.extending import register_jitable
 from numpy.typing import NDArray
+
+from .compiler import cache_on_disk, register_helper
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -32,19 +29,25 @@ PAUSED = -3  # the work budget is spent
 INTERPRETER_COST = 150
 
 
-def allocating(function: Function, **options: bool) -> Function:
-    """Make a function callable from kernels, and leave it plain Python elsewhere."""
-    return register_jitable(error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-
-
 def helper(function: Function) -> Function:
-    """Like `allocating`, for a function that makes no array and so need count no references."""
-    return allocating(function, _nrt=False)
+    """Make a function callable from kernels, and leave it plain Python elsewhere.
+
+    It may make no array, and in return counts no references.
+    """
+    register_helper(function, allocates=False, inline=False)
+    return function
 
 
 def inlined(function: Function) -> Function:
     """Like `helper`, for the few lines that sit in an inner loop."""
-    return allocating(function, _nrt=False, forceinline=True)
+    register_helper(function, allocates=False, inline=True)
+    return function
+
+
+def allocating(function: Function) -> Function:
+    """Like `helper`, for a function that makes arrays."""
+    register_helper(function, allocates=True, inline=False)
+    return function
 
 
 class Kernel:
@@ -79,8 +82,7 @@ class Kernel:
         dispatcher = numba.njit(
             self._source, nogil=True, parallel=parallel, error_model="numpy", no_cfunc_wrapper=True
         )
-        with suppress(RuntimeError, OSError):  # no folder is writable
-            dispatcher._cache = _DiskCache(self._source, parallel)
+        cache_on_disk(dispatcher, parallel)
         return dispatcher
 
 
@@ -127,36 +129,3 @@ class _Threads:
 
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_Threads.after_fork)
-
-
-@cache
-def _source_digest() -> int:
-    return zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
-
-
-class _DiskCache(FunctionCache):
-    """Numba's cache, also keyed on callees in other files and on the kind of build."""
-
-    def __init__(self, source: Callable[..., Any], parallel: bool) -> None:
-        super().__init__(source)
-        self._build = (parallel, _source_digest(), numba.config.BOUNDSCHECK)
-
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), self._build)
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Processes that fill an empty cache together can overwrite each other's numbered files,
-        # so every file carries its own key.
-        context.refresh()
-        key = self._index_key(signature, context.codegen())
-        try:
-            stored_key, data = self._cache_file.load(key)
-        except Exception:  # absent or damaged: compile again
-            return None
-        return self._impl.rebuild(context, data) if stored_key == key else None
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        key = self._index_key(signature, result.codegen)
-        with suppress(OSError):
-            self._impl.locator.ensure_cache_path()
-            self._cache_file.save(key, (key, self._impl.reduce(result)))
