@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._kernels.policy import INTERPRETER_COST, Array, parts_for
-from .._kernels.runs import Unroll, find_box
+from .._kernels.runs import Unroll, find_extremes
 
 # Internal int64 values stay under this, so that sums and differences of a few cannot overflow.
 SAFE = 2**61
@@ -64,9 +64,16 @@ def box_of(points: Array) -> Box:
     if len(points) < 1 << 15 or points.dtype == object:
         columns = np.ascontiguousarray(points.T)
         return columns.min(axis=1).tolist(), columns.max(axis=1).tolist()
-    boxes = np.tile(points[0], (pass_parts(points), 2, 1))
-    find_box(points, boxes, unroll(points), parts=len(boxes))
-    return merge_boxes(boxes)
+    streams, lag = streams_of(points)
+    lanes = np.tile(streams[:, :lag], (pass_parts(points), 2, 1, 128))
+    find_extremes(streams, lag, lanes, parts=len(lanes))
+    boxes = np.moveaxis(lanes.reshape(len(lanes), 2, -1, 128, lag), 3, 0)
+    return merge_boxes(boxes.reshape(-1, 2, points.shape[1]))
+
+
+def streams_of(points: Array) -> tuple[Array, int]:
+    """Return the coordinates in memory order, and their lag (see `_kernels.runs`)."""
+    return (points.reshape(1, -1), points.shape[1]) if points.flags.c_contiguous else (points.T, 1)
 
 
 def merge_boxes(boxes: Array) -> Box:

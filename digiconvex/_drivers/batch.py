@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from .._kernels import batch as kernels
-from .._kernels.labels import find_label_runs
+from .._kernels.labels import find_label_runs, group_ends
 from .._kernels.policy import WIDE, Array, parts_for
-from . import methods, tables
-from .arrays import SAFE, as_result, decode, exact, magnitude
+from . import methods
+from .arrays import as_result, decode, exact
 from .pointset import PointSet
 from .runs import mask_table
 from .tasks import Task, Tick, unmeasured
@@ -93,18 +93,21 @@ def count_masks(masks: Array, test_only: bool) -> Task[Array]:
             task = count_sets(*mask_points(chunk), test_only)
         else:
             table = mask_table(chunk)
-            task = _count_runs(
-                table[:, 1:], np.searchsorted(table[:, 0], np.arange(len(chunk) + 1))
-            )
+            task = _count_runs(table[:, 1:].copy(), table[:, 0].copy(), len(chunk))
         counts[start : start + step] = yield from unmeasured(task, start / len(masks))
     return counts
 
 
-def _count_runs(table: Array, offsets: Array) -> Task[Array]:
-    """Like `count_sets`, for sets that are slices of a table of disjoint runs."""
-    counts = yield from count_sets(tables.run_ends(table), 2 * offsets, test_only=False)
-    sizes = np.append(0, np.cumsum(tables.lengths(table, table.shape[1] - 2)))
-    counts[:, 0] = np.diff(sizes[offsets])
+def _count_runs(table: Array, owners: Array, total: int) -> Task[Array]:
+    """Like `count_sets`, for `total` sets that each own some of a table of disjoint runs."""
+    offsets = np.append(0, 2 * np.cumsum(np.bincount(owners, minlength=total)))
+    ends, sizes = (
+        np.empty((2 * len(table), table.shape[1] - 1), np.int64),
+        np.zeros(total, np.int64),
+    )
+    group_ends(table, owners, offsets.copy(), ends, sizes)
+    counts = yield from count_sets(ends, offsets, test_only=False)
+    counts[:, 0] = sizes
     return counts
 
 
@@ -112,39 +115,33 @@ def count_regions(image: Array) -> Task[tuple[Array, Array]]:
     """Return the labels other than 0, ascending, and their counts as `count_sets` gives them."""
     if image.flags.f_contiguous:
         image = image.T  # the counts do not depend on the order of the axes
-    lines = image.reshape(-1, image.shape[-1])
-    runs = yield from _label_runs(lines)
-    labels = lines[runs[:, 0], runs[:, 1]]
-    order = _stable_order(labels)
-    labels, runs = labels[order], runs.take(order, axis=0)
-    firsts = np.flatnonzero(np.append(len(labels) > 0, labels[1:] != labels[:-1]))
+    runs, labels = yield from _label_runs(image.reshape(-1, image.shape[-1]))
     if image.ndim != 2:
         rows = decode(runs[:, 0], image.shape[:-1]) if image.ndim > 1 else runs[:, :0]
         runs = np.column_stack([rows, runs[:, 1:]])
-    return labels[firsts], (yield from _count_runs(runs, np.append(firsts, len(runs))))
+    if len(labels) and labels.min() > 0 and labels.max() <= len(labels):  # no need to sort
+        names, owners = np.arange(int(labels.max()) + 1), labels.astype(np.int64)
+    else:
+        names, owners = np.unique(labels, return_inverse=True)
+    counts = yield from _count_runs(runs, owners, len(names))
+    return names[counts[:, 0] > 0], counts[counts[:, 0] > 0]
 
 
-def _label_runs(lines: Array) -> Task[Array]:
+def _label_runs(lines: Array) -> Task[tuple[Array, Array]]:
     width = lines.shape[1]
     step = min(_CELLS_AT_ONCE // width + 1, len(lines))
     parts = min(parts_for(step * width, 1 << 17), step)
-    room = np.empty((parts, (step // parts + 1) * width + 1, 3), np.int64)
-    found, blocks = np.empty(parts, np.int64), []
+    # Only equality matters, so one build per item size serves every dtype and byte order.
+    raw = lines if lines.dtype == object else lines.view(f"i{lines.itemsize}")
+    room = (parts, (step // parts + 1) * width + 1)
+    runs, labels = np.empty((*room, 3), np.int64), np.empty(room, raw.dtype)
+    found, run_blocks, label_blocks = np.empty(parts, np.int64), [], []
     for start in range(0, len(lines), step):
-        chunk = np.ascontiguousarray(lines[start : start + step])
-        # Only equality matters, so one build per item size serves every dtype and byte order.
-        chunk = chunk if chunk.dtype == object else chunk.view(f"i{chunk.itemsize}")
-        find_label_runs(chunk, room, found, parts=parts)
-        blocks.append(np.concatenate([room[part, :count] for part, count in enumerate(found)]))
-        blocks[-1][:, 0] += start
+        chunk = np.ascontiguousarray(raw[start : start + step])
+        find_label_runs(chunk, runs, labels, found, parts=parts)
+        for part, count in enumerate(found):
+            run_blocks.append(runs[part, :count].copy())
+            run_blocks[-1][:, 0] += start
+            label_blocks.append(labels[part, :count].copy())
         yield Tick(chunk.size / 1000)
-    return np.concatenate(blocks)
-
-
-def _stable_order(labels: Array) -> Array:
-    bits = len(labels).bit_length()
-    if magnitude(labels) << bits >= SAFE:
-        return np.argsort(labels, kind="stable")
-    keys = labels.astype(np.int64) << bits | np.arange(len(labels))
-    keys.sort()  # several times faster than an argsort
-    return keys & ((1 << bits) - 1)
+    return np.concatenate(run_blocks), np.concatenate(label_blocks).view(lines.dtype)

@@ -13,10 +13,10 @@ from . import barvinok, tables
 from .arrays import Box, compact, decode, exact, shape_of, translate
 from .faces import FaceLattice
 from .facets import cone_facets
-from .membership import satisfies
 from .polytope import Polytope
 from .rows import difference
 from .tasks import Task, Tick, unmeasured
+from .walls import satisfies
 
 _LEAF_CELLS = 1 << 14
 

@@ -59,7 +59,7 @@ def polytope_facets(points: Array) -> Task[Facets]:
 def cone_facets(rows: Array) -> Task[Facets]:
     """Insert rows one by one, in the narrowest arithmetic and the least room that will do."""
     size = rows.shape[1]
-    room = 256 + min(len(rows), 1 << 14) * max(size - 2, 2) ** 2
+    room = 256 + min(len(rows) * (2 if size <= 4 else (size - 2) ** 2), 1 << 18)
     dtypes = list(arithmetics(rows))
     while True:
         if not memory.fits(room * size * 200):
@@ -80,7 +80,7 @@ def _insert_all(rows: Array, room: int) -> Task[Facets | int]:
     planes = np.empty((room, size + 2), rows.dtype)
     table = np.empty((room, kernels.TABLE_FIELDS), np.int64)
     marks = np.empty((len(rows), kernels.MARK_FIELDS), np.int64)
-    pool = np.empty(room * 8 * (size + 2), np.int64)
+    pool = np.empty(room * 8 * size, np.int64)
     workspace = (rows, limits_for(rows), planes, table, marks, pool)
     status, spent = kernels.begin_hull(*workspace) or PAUSED, 0
     while status == PAUSED:
@@ -94,7 +94,7 @@ def _insert_all(rows: Array, room: int) -> Task[Facets | int]:
     starts = np.append(0, np.cumsum(counts))
     members = pool[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], counts)]
     equations = compact(planes[pool[kernels.RANK] : size, :size])
-    return Facets(compact(planes[alive, :size]), starts, members, equations)
+    return Facets(compact(planes.take(alive, axis=0)[:, :size]), starts, members, equations)
 
 
 def _from_outside(points: Array) -> Task[Facets]:

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from .._kernels.policy import Array
-from .arrays import box_of, compact, exact, multiply, shape_of, translate, with_ones
+from .arrays import box_of, compact, exact, multiply, shape_of, spread_sample, translate, with_ones
 from .simplex import fat_simplex
 
 
@@ -87,6 +88,24 @@ def fit_frame(points: Array) -> Frame:
             return frame
     by_width = sorted(range(len(shape)), key=shape.__getitem__)
     return Frame.at(box[0], by_width if max(shape) > 8 * shape[-1] else None)
+
+
+def sampled_frame(points: Array) -> Frame:
+    """Like `fit_frame`, from a sample and the extreme points, which spares wide arithmetic.
+
+    It is as exact, and only its box may be less tight.
+    """
+    chosen, coordinates = spread_sample(points, 32), points
+    for attempt in count():
+        extremes = np.append(coordinates.argmin(axis=0), coordinates.argmax(axis=0))
+        chosen = np.vstack([chosen, points[extremes]])
+        frame = fit_frame(chosen)
+        coordinates = multiply(translate(points, -frame.origin), frame.normals.T)
+        if not coordinates.any():
+            if attempt:
+                break
+            coordinates = frame.local(points)
+    return frame
 
 
 def _fills_box(edges: Array, shape: list[int]) -> bool:

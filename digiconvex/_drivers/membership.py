@@ -1,43 +1,11 @@
 """Whether points lie in a hull, by its facets or by linear programming."""
 
-import numpy as np
-
-from .._kernels.policy import Array, parts_for
-from .._kernels.rows import satisfy
-from .arrays import box_of, compact, exact, magnitude, reach_of, slowdown, with_ones
+from .._kernels.policy import Array
+from .arrays import compact, exact, reach_of, with_ones
 from .polytope import Polytope
 from .simplex import Oracle
-from .tasks import Task, Tick
-
-
-class Walls:
-    """Planes laid out for testing many points of bounded size against all of them."""
-
-    def __init__(self, planes: Array, reach: list[int]) -> None:
-        widest = [magnitude(column) for column in planes.T]
-        bound = sum(map(int.__mul__, [*reach, 1], widest)) + max(reach + widest)
-        dtype = np.int32 if bound < 2**31 else np.int64 if bound < 2**63 else object
-        self._columns = planes.T.astype(dtype, order="C")
-        self.cost = self._columns.size / 20_000 * slowdown(self._columns) * (1 + (bound >= 2**31))
-
-    def hold(self, points: Array) -> Array:
-        """Mark the points on the inner side of every plane."""
-        dtype, out = self._columns.dtype, np.empty(len(points), bool)
-        heights = np.empty((parts_for(self.cost * len(points), 50), self._columns.shape[1]), dtype)
-        satisfy(points.astype(dtype, order="C"), self._columns, out, heights, parts=len(heights))
-        return out
-
-    def test(self, points: Array) -> Task[Array]:
-        """Like `hold`, a slice at a time."""
-        out, step = np.empty(len(points), bool), int(100_000 / self.cost) + 1
-        for start in range(0, len(points), step):
-            out[start : start + step] = self.hold(points[start : start + step])
-            yield Tick(self.cost * min(step, len(points) - start), start / len(points))
-        return out
-
-
-def satisfies(points: Array, planes: Array) -> Array:
-    return Walls(planes, reach_of(box_of(points))).hold(points)
+from .tasks import Task
+from .walls import Walls
 
 
 def contains(polytope: Polytope, queries: Array, programming: bool) -> Task[Array]:

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from .._kernels.policy import Array
-from . import polygon
+from . import polygon, thinning
 from .arrays import box_of, compact, exact, sorted_points
 from .facets import Facets, polytope_facets
-from .frames import Frame, fit_frame
+from .frames import Frame, fit_frame, sampled_frame
 from .tasks import Task
 
 
@@ -29,8 +29,8 @@ class Polytope:
     @classmethod
     def fitted(cls, points: Array, frame: Frame) -> "Polytope":
         """Return the hull of points in any position, given in the local coordinates of `frame`."""
-        inner = fit_frame(points)
-        return cls(inner.local(points), frame.then(inner))
+        inner = sampled_frame(points) if thinning.is_costly(points) else fit_frame(points)
+        return cls(thinning.drop_deep_points(inner.local(points)), frame.then(inner))
 
     @cached_property
     def box(self) -> tuple[list[int], list[int]]:
@@ -70,5 +70,5 @@ class Polytope:
         """Return the projection along the last axis."""
         points = self.points
         if self._facets is not None:
-            points = points[np.flatnonzero(np.bincount(self._facets.members))]
+            points = points.take(np.flatnonzero(np.bincount(self._facets.members)), axis=0)
         return Polytope(points[:, :-1], Frame.at([0] * (self.dimension - 1)))

@@ -8,16 +8,16 @@ import numpy as np
 from .._kernels import quickhull as kernels
 from .._kernels.policy import Array
 from . import polygon, tables
-from .arrays import SAFE, box_of, compact, exact, reach_of, shape_of, sorted_points, translate
-from .frames import Frame, fit_frame
-from .runs import Runs, framed_runs
+from .arrays import SAFE, Box, box_of, compact, exact, reach_of, shape_of, sorted_points, translate
+from .frames import fit_frame
+from .runs import Runs, boxed_runs, framed_runs, sorted_runs
 
 
 class PartialHull:
     """Quickhull under way, on its own copy of the points as two columns."""
 
     def __init__(self, points: Array) -> None:
-        box = box_of(points)
+        self.box = box = box_of(points)
         self._origin, width = box[0], max(shape_of(box))
         dtype = np.int32 if width <= 2**31 else np.int64 if width <= SAFE else object
         self._x, self._y = np.empty((2, len(points)), dtype)
@@ -26,8 +26,9 @@ class PartialHull:
         else:
             machine = points.astype(np.int64) if points.dtype == object else points
             kernels.load_columns(machine, *self._origin, self._x, self._y)
+        self._columns = self._x, self._y, np.empty(kernels.BUFFER_SHAPE, dtype)
         vertices, spans = self._room(4)
-        count = kernels.split(self._x, self._y, vertices, spans)
+        count = kernels.split(*self._columns, vertices, spans)
         self._vertices, self._spans = vertices[:count], spans[:count]
 
     def _room(self, edges: int) -> tuple[Array, Array]:
@@ -42,7 +43,7 @@ class PartialHull:
         """Take steps, pausing after each, until no point is left or a step keeps over half."""
         while remaining := len(self):
             vertices, spans = self._room(3 * len(self._spans))
-            count = kernels.step(self._x, self._y, self._vertices, self._spans, vertices, spans)
+            count = kernels.step(*self._columns, self._vertices, self._spans, vertices, spans)
             self._vertices, self._spans = vertices[:count], spans[:count]
             yield
             if 2 * len(self) > remaining:
@@ -78,26 +79,26 @@ def hull_vertices(points: Array) -> Array:
 def is_convex(points: Array) -> bool:
     """Run Algorithm 1, in O(n + h log r) even when points repeat."""
     hull = PartialHull(points).run()
-    vertices, stalled = hull.vertices(), len(hull) > 0
+    vertices, stalled, box = hull.vertices(), len(hull) > 0, hull.box
     del hull
     count = polygon.count_points(vertices)
     if count > len(points):
         return False
-    runs = _distinct(points, vertices)
+    runs = sorted_runs(points) or _distinct(points, box, vertices)
     if not stalled:
         return count == runs.size()
     # Repeats can stall a convex set, so it gets one more try without them.
     return runs.size() < len(points) and is_convex(tables.expand(runs.table, runs.last))
 
 
-def _distinct(points: Array, vertices: Array) -> Runs:
+def _distinct(points: Array, box: Box, vertices: Array) -> Runs:
     """Drop repeats with a bitmap, given a partial hull that has at most n lattice points.
 
     After one step the partial hull has a fixed share of the hull's area, so the hull has O(n)
     cells in its box in a reduced basis.
     """
-    tight = math.prod(shape_of(box_of(vertices))) <= 8 * len(points)
-    frame = Frame.at([0, 0]) if tight else fit_frame(compact(vertices))
-    runs = framed_runs(points, frame, math.inf)
+    if math.prod(shape_of(box)) <= 8 * len(points):
+        return boxed_runs(points, box)
+    runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)
     assert runs is not None  # the vertices span the set's affine hull
     return runs

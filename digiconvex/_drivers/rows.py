@@ -8,9 +8,9 @@ import numpy as np
 
 from .._kernels.intervals import subtract
 from .._kernels.policy import Array, parts_for
-from .._kernels.rows import clip_rows
+from .._kernels.rows import bound_facets, clip_rows
 from . import tables
-from .arrays import compact, dtype_for, exact, magnitude, reach_of, slowdown, with_ones
+from .arrays import box_of, compact, dtype_for, exact, reach_of, slowdown, with_ones
 from .facets import Facets
 from .polytope import Polytope
 from .simplex import Oracle
@@ -35,17 +35,14 @@ class _FacetLevel:
     def __init__(self, polytope: Polytope, facets: Facets, interior: bool) -> None:
         self._box = polytope.box
         reach = [*reach_of(self._box), 1]
-        widest = [magnitude(column) for column in facets.planes.T]
+        widest = reach_of(box_of(facets.planes))
         self._dtype = dtype_for(sum(map(int.__mul__, reach, widest)) + max(reach))
-        corners = polytope.points[facets.members, :-1]
-        low, high = (
-            bound.reduceat(corners, facets.starts[:-1]) for bound in (np.minimum, np.maximum)
-        )
-        sloping = facets.planes[:, -2] != 0
-        self._planes = facets.planes[sloping].astype(self._dtype, order="C")
+        sloping = np.flatnonzero(facets.planes[:, -2])
+        self._planes: Array = facets.planes.take(sloping, axis=0).astype(self._dtype, copy=False)
         self._planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
-        boxes = np.stack([low[sloping].T, high[sloping].T], axis=-1)
-        self._boxes: Array = boxes.astype(self._dtype, order="C")
+        boxes = np.empty((polytope.dimension - 1, 2, len(sloping)), polytope.points.dtype)
+        bound_facets(polytope.points, facets.starts, facets.members, sloping, boxes)
+        self._boxes: Array = boxes.astype(self._dtype, copy=False)
         self._row_cost = (0.02 + len(self._planes) ** 0.5 / 2000) * slowdown(self._planes)
         self.chunk = max(min(int(20_000 / self._row_cost), 50_000_000 // len(self._planes)), 16)
         self.chunk = min(self.chunk, 1 << 16)
@@ -53,7 +50,7 @@ class _FacetLevel:
     def rows(self, parents: Array) -> Task[Array]:
         offsets = np.append(0, np.cumsum(tables.lengths(parents, parents.shape[1] - 2)))
         rows = _open_rows(int(offsets[-1]), self._box, self._dtype)
-        filtering = len(parents) * len(self._planes) / 1000 * slowdown(rows)
+        filtering = len(parents) * len(self._planes) / 4000 * slowdown(rows)
         cost = len(rows) * self._row_cost + filtering
         parts = min(parts_for(cost, 200), len(parents))
         parents, offsets = parents.astype(self._dtype, order="C"), offsets.astype(np.int64)
@@ -107,7 +104,7 @@ def _sweep(
     pending, done = [compact(exact([[low + interior, high - interior]]))], 0.0
     while pending:
         runs = pending.pop()
-        runs = runs[runs[:, -2] <= runs[:, -1]]
+        runs = runs.compress(runs[:, -2] <= runs[:, -1], axis=0)
         depth = runs.shape[1] - 2
         if not len(runs):
             continue

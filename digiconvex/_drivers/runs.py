@@ -18,6 +18,7 @@ from .arrays import (
     reach_of,
     shape_of,
     spread_sample,
+    streams_of,
     strides_of,
     unroll,
 )
@@ -49,26 +50,31 @@ def mask_runs(mask: Array) -> Runs:
 
 
 def mask_table(mask: Array) -> Array:
-    bitmap = np.zeros(mask.size // 64 + 1, "<u8")
-    bitmap.view(np.uint8)[: (mask.size + 7) // 8] = np.packbits(mask, axis=None, bitorder="little")
-    return _read_bitmap(bitmap.astype(np.uint64, copy=False), list(mask.shape))
+    bitmap = np.empty(mask.size // 64 + 1, np.uint64)
+    kernels.pack_cells(mask.ravel().view(np.uint8), bitmap)
+    return _read_bitmap(bitmap, list(mask.shape))
 
 
 def dense_runs(points: Array) -> Runs | None:
     """Return the runs of points that are sorted, or that fill a box in some lattice basis."""
-    if points.dtype != object and (runs := _sorted_runs(points)):
+    if runs := sorted_runs(points):
         return runs
     allowance = _BITS_PER_POINT * len(points)
     sample = spread_sample(points, 16 + 12 * points.shape[1])
     if math.prod(shape_of(box_of(sample))) <= allowance:
         box = box_of(points)
         if math.prod(shape_of(box)) <= allowance:
-            frame = Frame.at(box[0])
-            return Runs(_mark(points, frame, shape_of(box)), frame)
+            return boxed_runs(points, box)
     frame = fit_frame(sample)
     if frame.dimension == 0 or math.prod(shape_of(box_of(frame.local(sample)))) > allowance:
         return None
     return framed_runs(points, frame, allowance)
+
+
+def boxed_runs(points: Array, box: Box) -> Runs:
+    """Return the runs of points through a bitmap of their box."""
+    frame = Frame.at(box[0])
+    return Runs(_mark(points, frame, shape_of(box)), frame)
 
 
 def framed_runs(points: Array, frame: Frame, allowance: float) -> Runs | None:
@@ -87,19 +93,22 @@ def framed_runs(points: Array, frame: Frame, allowance: float) -> Runs | None:
     return Runs(_mark(points, reader.then(corner), shape_of(box)), frame.then(corner))
 
 
-def _sorted_runs(points: Array) -> Runs | None:
-    parts = pass_parts(points)
+def sorted_runs(points: Array) -> Runs | None:
+    """Return the runs of points that come in lexicographic order, without repeats."""
+    if points.dtype == object:
+        return None
+    parts, (streams, lag) = pass_parts(points), streams_of(points)
+    steps = np.zeros((len(streams), 64 + lag), np.uint64)
+    steps[-1, lag - 1 :: lag] = 1
     starts = np.empty((parts, len(points) // (24 * parts) + 8192), np.int64)
     found = np.empty(parts, np.int64)
-    kernels.find_run_starts(points, starts, found, unroll(points), parts=parts)
+    kernels.find_run_starts(streams, lag, steps, starts, found, parts=parts)
     if found.min() < 0:
         return None
-    firsts = np.concatenate([[0], *(starts[part, :count] for part, count in enumerate(found))])
-    table = np.empty((len(firsts), points.shape[1] + 1), np.int64)
-    for axis in range(points.shape[1]):
-        table[:, axis] = points[firsts, axis]
-    table[:, -1] = points[np.append(firsts[1:], len(points)) - 1, -1]
-    if not kernels.is_ordered(table):
+    inner = (starts[part, :count] for part, count in enumerate(found))
+    bounds = np.concatenate([[0], *inner, [len(points)]])
+    table = np.empty((len(bounds) - 1, points.shape[1] + 1), np.int64)
+    if not kernels.gather_runs(points, bounds, table):
         return None
     return Runs(compact(table), Frame.at([0] * points.shape[1]))
 

@@ -29,10 +29,11 @@ from .arrays import (
 )
 from .facets import cone_facets
 from .frames import Frame, to_flint
-from .membership import Walls, contains
+from .membership import contains
 from .pointset import PointSet
 from .simplex import Oracle, fat_simplex
 from .tasks import Task, Tick, TooLargeError, unmeasured
+from .walls import Walls
 
 # The facets of hull + cube come from 2^d projections; past this, linear programming is cheaper.
 _MAX_FACET_DIMENSION = 6

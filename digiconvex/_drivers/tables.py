@@ -79,10 +79,14 @@ def run_ends(table: Array) -> Array:
 
 def row_extents(table: Array) -> Array:
     """Join the runs of each row into one, gaps included."""
-    last = table.shape[1] - 2
-    changes = np.flatnonzero((table[1:, :last] != table[:-1, :last]).any(axis=1))
-    rows = table[np.concatenate(([0], changes + 1))]
-    rows[:, -1] = table[np.concatenate((changes, [-1])), -1]
+    changed = np.zeros(len(table) - 1, bool)
+    for column in table.T[:-2]:
+        changed |= column[1:] != column[:-1]
+    if changed.all():
+        return table
+    changes = np.flatnonzero(changed)
+    rows = table.take(np.append(0, changes + 1), axis=0)
+    rows[:, -1] = table[np.append(changes, -1), -1]
     return rows
 
 
@@ -91,16 +95,18 @@ def likely_vertices(table: Array) -> Array:
     rows, last = row_extents(table), table.shape[1] - 2
     if last < 2 or len(rows) < _WORTH_PRUNING or rows.dtype == object:
         return run_ends(rows)
-    box = box_of(rows[:, :last])
-    shape = [width + 4 for width in shape_of(box)]  # no step may wrap into another line
-    if math.prod(shape) >= SAFE:
+    low, high = box_of(rows)
+    shape = [width + 4 for width in shape_of((low[:last], high[:last]))]
+    room = 8 * len(rows) + min(4**last * len(rows), 1 << 22)
+    if math.prod(shape) > room or high[-1] - low[last] >= 2**29:
         return run_ends(rows)
-    keys, steps = encode(rows, box[0], shape), _neighbour_steps(strides_of(shape))
-    kept, ends = np.empty(len(rows), np.int64), []
-    for column, sign in ((last, -1), (last + 1, 1)):
-        peaks = rows[kept[: keep_peaks(keys, sign * rows[:, column], steps, kept)]]
-        ends.append(peaks[:, [*range(last), column]])
-    return compact(np.concatenate(ends))
+    cells = encode(rows, [start - 2 for start in low[:last]], shape)
+    grid, steps = np.full(math.prod(shape), -(2**30), np.int32), _neighbour_steps(strides_of(shape))
+    kept, peaks = np.empty(len(rows), np.int64), []
+    for ends in (high[-1] - rows[:, last], rows[:, -1] - low[last]):
+        peaks.append(rows.take(kept[: keep_peaks(cells, ends, steps, grid, kept)], axis=0))
+    peaks[1][:, last] = peaks[1][:, -1]
+    return compact(np.concatenate(peaks)[:, :-1])
 
 
 def _neighbour_steps(strides: list[int]) -> Array:

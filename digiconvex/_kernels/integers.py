@@ -122,7 +122,7 @@ def narrow(a: int) -> int:
 
 
 @_native(types.int64, types.Integer, emit=lambda builder, a: builder.ctpop(a))
-def popcount(word: int) -> int:
+def popcount(word: SupportsInt) -> int:
     return (int(word) % 2**64).bit_count()
 
 

@@ -54,26 +54,20 @@ def paint(cells: Array, starts: Array, lengths: Array) -> None:
 
 
 @Kernel
-def keep_peaks(rows: Array, ends: Array, steps: Array, kept: Array) -> int:
+def keep_peaks(cells: Array, ends: Array, steps: Array, grid: Array, kept: Array) -> int:
     """List the rows whose end passes the mean end of each opposite pair of neighbouring rows.
 
-    `rows` are ascending keys and `steps` the key differences to neighbours. No other end can be a
-    vertex of the upper hull.
+    No other end can be a vertex of the upper hull. Rows have `cells` in a grid with a margin, which
+    comes filled with a value far below all ends; `steps` lead to the neighbours.
     """
-    size = len(rows)
-    for i in range(size):
-        kept[i] = i
-    count = size
+    count = len(cells)
+    for i in range(count):
+        grid[cells[i]], kept[i] = ends[i], i
     for s in range(len(steps)):
-        before = after = survivors = 0
+        survivors = 0
         for k in range(count):
-            i = kept[k]
-            while rows[before] < rows[i] - steps[s]:
-                before += 1
-            while after < size - 1 and rows[after] < rows[i] + steps[s]:
-                after += 1
-            between = (rows[before] == rows[i] - steps[s]) & (rows[after] == rows[i] + steps[s])
-            kept[survivors] = i
-            survivors += 1 - (between & (2 * ends[i] <= ends[before] + ends[after]))
+            row = kept[k]
+            kept[survivors] = row
+            survivors += 2 * ends[row] > grid[cells[row] - steps[s]] + grid[cells[row] + steps[s]]
         count = survivors
     return count

@@ -6,10 +6,14 @@ those from spans[i, 0] up to spans[i, 1].
 
 import numpy as np
 
-from .integers import cross_like
+from .integers import cross_like, lowest_bit
 from .policy import Array, Kernel, helper
+from .vectors import LANES, pack
 
 Point = tuple[int, int]
+_ONE = np.uint64(1)
+_BLOCK = 1024
+BUFFER_SHAPE = (2, 2, _BLOCK + LANES)
 
 
 @Kernel
@@ -20,40 +24,77 @@ def load_columns(points: Array, low_x: int, low_y: int, x: Array, y: Array) -> N
 
 
 @helper
-def _farthest_line(x: Array, y: Array, dx: int, dy: int) -> tuple[Point, Point]:
-    """Return the first and last point on the line farthest to the right of direction (dx, dy)."""
+def _top_blocks(x: Array, y: Array, dx: int, dy: int) -> tuple[int, int, int]:
+    """Return the greatest height over direction (dx, dy), and a span that holds all its points."""
     top = cross_like(x, dy, x[0], dx, y[0])
-    right, upper = x[0], y[0]
-    for i in range(len(x)):
-        height = cross_like(x, dy, x[i], dx, y[i])
-        top = height if height > top else top
-        right, upper = max(right, x[i]), max(upper, y[i])
-    low_x, low_y, high_x, high_y = right, upper, 0, 0
-    for i in range(len(x)):
-        tied = cross_like(x, dy, x[i], dx, y[i]) == top
-        low_x, high_x = min(low_x, x[i] if tied else right), max(high_x, x[i] if tied else 0)
-        low_y, high_y = min(low_y, y[i] if tied else upper), max(high_y, y[i] if tied else 0)
-    first = (int(low_x) if dx > 0 else int(high_x), int(low_y) if dy > 0 else int(high_y))
-    return first, (int(low_x) + int(high_x) - first[0], int(low_y) + int(high_y) - first[1])
+    start = stop = 0
+    for block in range(0, len(x), _BLOCK):
+        us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
+        best = cross_like(x, dy, us[0], dx, vs[0])
+        for i in range(len(us)):
+            height = cross_like(x, dy, us[i], dx, vs[i])
+            best = height if height > best else best
+        if best > top:
+            top, start = best, block
+        if best == top:
+            stop = block + len(us)
+    return top, start, stop
 
 
 @helper
-def _partition(x: Array, y: Array, a: Point, p: Point, q: Point, b: Point) -> tuple[int, int]:
+def _farthest_line(x: Array, y: Array, dx: int, dy: int) -> tuple[Point, Point]:
+    """Return the first and last point on the line farthest to the right of direction (dx, dy)."""
+    top, start, stop = _top_blocks(x, y, dx, dy)
+    low = high = (-1, -1)
+    for block in range(start, stop, 64):
+        us, vs = x[block : block + 64], y[block : block + 64]
+        tied = np.uint64(0)
+        for i in range(len(us)):
+            tied |= np.uint64(cross_like(x, dy, us[i], dx, vs[i]) == top) << np.uint64(i)
+        while tied:
+            point = (int(us[lowest_bit(tied)]), int(vs[lowest_bit(tied)]))
+            low, high = point if low[0] < 0 or point < low else low, point if point > high else high
+            tied &= tied - _ONE
+    return (low, high) if (dx, dy) > (0, 0) else (high, low)
+
+
+@helper
+def _pack_beyond(x: Array, y: Array, a: Point, b: Point, out: Array) -> int:
+    """Copy the points to the right of ab into the two lines of `out`; return their number."""
+    dx, dy, found = b[0] - a[0], b[1] - a[1], 0
+    level = cross_like(x, dy, a[0], dx, a[1])
+    for block in range(0, len(x), 64):
+        us, vs, bits = x[block:], y[block:], np.uint64(0)
+        for i in range(min(64, len(us))):
+            bits |= np.uint64(cross_like(x, dy, us[i], dx, vs[i]) > level) << np.uint64(i)
+        for group in range(0, min(64, len(us)) if bits else 0, LANES):
+            pack(us, group, bits >> np.uint64(group), out[0], found)
+            found = pack(vs, group, bits >> np.uint64(group), out[1], found)
+    return found
+
+
+@helper
+def _copy(source: Array, count: int, target: Array) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@helper
+def _partition(
+    x: Array, y: Array, a: Point, p: Point, q: Point, b: Point, buffer: Array
+) -> tuple[int, int]:
     """Move the points beyond ap to the front, then those beyond qb; return where each lot ends."""
-    dx, dy, ex, ey = p[0] - a[0], p[1] - a[1], b[0] - q[0], b[1] - q[1]
-    first, second = cross_like(x, dy, a[0], dx, a[1]), cross_like(x, ey, b[0], ex, b[1])
-    kept = middle = np.uint64(0)
-    for i in range(len(x)):
-        u, v = x[i], y[i]
-        x[kept], y[kept] = u, v
-        beyond = (cross_like(x, dy, u, dx, v) > first) | (cross_like(x, ey, u, ex, v) > second)
-        kept += np.uint64(beyond)
-    for i in range(np.int64(kept)):
-        u, v = x[i], y[i]
-        x[i], y[i] = x[middle], y[middle]
-        x[middle], y[middle] = u, v
-        middle += np.uint64(cross_like(x, dy, u, dx, v) > first)
-    return np.int64(middle), np.int64(kept)  # type: ignore[return-value]
+    middle = kept = 0
+    for block in range(0, len(x), _BLOCK):
+        us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
+        early, late = _pack_beyond(us, vs, a, p, buffer[0]), _pack_beyond(us, vs, q, b, buffer[1])
+        displaced = min(early, kept - middle)  # these make room by going to the back
+        for axis, column in enumerate((x, y)):
+            _copy(column[middle:], displaced, column[kept + early - displaced :])
+            _copy(buffer[0, axis], early, column[middle:])
+            _copy(buffer[1, axis], late, column[kept + early :])
+        middle, kept = middle + early, kept + early + late
+    return middle, kept
 
 
 @helper
@@ -64,11 +105,11 @@ def _add_edge(vertices: Array, spans: Array, i: int, a: Point, start: int, stop:
 
 
 @Kernel
-def split(x: Array, y: Array, vertices: Array, spans: Array) -> int:
+def split(x: Array, y: Array, buffer: Array, vertices: Array, spans: Array) -> int:
     """Start from the ends of the bottom and top rows; return the number of vertices."""
     bottom_left, bottom_right = _farthest_line(x, y, 1, 0)
     top_right, top_left = _farthest_line(x, y, -1, 0)
-    middle, kept = _partition(x, y, bottom_right, top_right, top_left, bottom_left)
+    middle, kept = _partition(x, y, bottom_right, top_right, top_left, bottom_left, buffer)
     count = _add_edge(vertices, spans, 0, bottom_right, 0, middle)
     if top_right != top_left and top_right != bottom_right:
         count = _add_edge(vertices, spans, count, top_right, 0, 0)
@@ -80,7 +121,9 @@ def split(x: Array, y: Array, vertices: Array, spans: Array) -> int:
 
 
 @Kernel
-def step(x: Array, y: Array, vertices: Array, spans: Array, grown: Array, new_spans: Array) -> int:
+def step(
+    x: Array, y: Array, buffer: Array, vertices: Array, spans: Array, grown: Array, new_spans: Array
+) -> int:
     """Push every edge out to its farthest line; return the new number of vertices."""
     count = 0
     for i in range(len(vertices)):
@@ -92,7 +135,7 @@ def step(x: Array, y: Array, vertices: Array, spans: Array, grown: Array, new_sp
             count = _add_edge(grown, new_spans, count, a, 0, 0)
             continue
         p, q = _farthest_line(x[start:stop], y[start:stop], b[0] - a[0], b[1] - a[1])
-        middle, kept = _partition(x[start:stop], y[start:stop], a, p, q, b)
+        middle, kept = _partition(x[start:stop], y[start:stop], a, p, q, b, buffer)
         count = _add_edge(grown, new_spans, count, a, start, start + middle)
         if p != q:
             count = _add_edge(grown, new_spans, count, p, 0, 0)

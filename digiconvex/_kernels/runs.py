@@ -3,8 +3,9 @@
 A run table has one line per run, in lexicographic order: the first point, then the last value of
 the last coordinate. A table of single points leaves that final column out.
 
-`unroll` is a tuple as long as a point, which fixes the dimension at compile time so that the loops
-vectorise, or an empty tuple for any dimension.
+Passes over all points vectorise in one of two ways. `streams` are the coordinates in memory order:
+one line in which a point takes `lag` values, or one line per axis with a lag of 1. `unroll` is a
+tuple as long as a point, which fixes the dimension at compile time, or empty for any dimension.
 """
 
 import numpy as np
@@ -12,6 +13,7 @@ from numba import prange
 
 from .integers import lowest_bit, popcount
 from .policy import FULL, Array, Kernel, helper, inlined, share
+from .vectors import nonzero_bits
 
 Unroll = tuple[int, ...]
 _ONE = np.uint64(1)
@@ -37,44 +39,49 @@ def _form(points: Array, i: np.uint64, weights: Array, dimension: int) -> np.uin
     return value
 
 
-@inlined
-def _breaks_run(points: Array, i: np.uint64, dimension: int) -> np.uint64:
-    change = _word(points[i, dimension - 1]) - _word(points[i - _ONE, dimension - 1]) - _ONE
-    for axis in range(dimension - 1):
-        change |= _word(points[i, axis] ^ points[i - _ONE, axis])
-    return np.uint64(change != np.uint64(0))
-
-
 @helper
-def _run_starts(points: Array, start: int, stop: int, starts: Array, unroll: Unroll) -> int:
-    dimension = _dimension(points, unroll)
-    found = 0
-    if points.shape[1] == dimension:  # always, but it tells the compiler the stride
-        for block in range(max(start, 1), stop, 64):
-            breaks = np.uint64(0)
-            for bit in range(min(64, stop - block)):
-                breaks |= _breaks_run(points, np.uint64(block + bit), dimension) << np.uint64(bit)
-            if found + 64 > len(starts) or found > _BLOCK + (block - start) // 2:
-                return FULL
-            while breaks:
-                starts[found] = block + lowest_bit(breaks)
-                found += 1
-                breaks &= breaks - _ONE
+def _run_starts(
+    streams: Array, lag: int, steps: Array, start: int, stop: int, starts: Array
+) -> int:
+    found, newest = 0, start - 1
+    for block in range(max(start, 1) * lag, stop * lag, 64):
+        breaks = np.uint64(0)
+        for line in range(len(streams)):
+            here, before = streams[line, block : stop * lag], streams[line, block - lag :]
+            expected = steps[line, block % lag :]
+            for bit in range(min(64, len(here))):
+                step = _word(here[bit]) - _word(before[bit])
+                breaks |= np.uint64(step != expected[bit]) << np.uint64(bit)
+        if breaks and (found + 64 > len(starts) or found > _BLOCK + (newest - start) // 2):
+            return FULL
+        while breaks:
+            point = (block + lowest_bit(breaks)) // lag
+            starts[found] = point
+            found += point != newest
+            newest = point
+            breaks &= breaks - _ONE
     return found
 
 
 @Kernel
-def find_run_starts(points: Array, starts: Array, found: Array, unroll: Unroll) -> None:
-    """List, per part, the points that do not follow on from the one before; FULL if too many."""
+def find_run_starts(streams: Array, lag: int, steps: Array, starts: Array, found: Array) -> None:
+    """List, per part, the points that do not follow on from the one before; FULL if too many.
+
+    `steps` holds what each stream gains from point to point within a run, for 64 + lag values.
+    """
     for part in prange(len(starts)):
-        start, stop = share(len(points), part, len(starts))
-        found[part] = _run_starts(points, start, stop, starts[part], unroll)
+        start, stop = share(streams.shape[1] // lag, part, len(starts))
+        found[part] = _run_starts(streams, lag, steps, start, stop, starts[part])
 
 
 @Kernel
-def is_ordered(table: Array) -> bool:
-    """Tell whether each run lies wholly after the one before, and none wraps around 2^63."""
-    last = table.shape[1] - 2
+def gather_runs(points: Array, bounds: Array, table: Array) -> bool:
+    """Write the runs between the bounds; tell whether they ascend, with none wrapping at 2^63."""
+    last = points.shape[1] - 1
+    for i in range(len(table)):
+        for axis in range(last + 1):
+            table[i, axis] = points[bounds[i], axis]
+        table[i, last + 1] = points[bounds[i + 1] - 1, last]
     for i in range(len(table)):
         if table[i, last] > table[i, last + 1]:
             return False
@@ -88,23 +95,21 @@ def is_ordered(table: Array) -> bool:
 
 
 @helper
-def _widen_box(points: Array, start: int, stop: int, box: Array, unroll: Unroll) -> None:
-    if points.shape[1] == _dimension(points, unroll):
-        for block in range(start, stop, _BLOCK):
-            for axis in range(_dimension(points, unroll)):
-                low, high = box[0, axis], box[1, axis]
-                for i in range(min(_BLOCK, stop - block)):
-                    value = points[np.uint64(block + i), axis]
-                    low, high = min(low, value), max(high, value)
-                box[0, axis], box[1, axis] = low, high
+def _widen_lanes(stream: Array, lows: Array, highs: Array) -> None:
+    for block in range(0, len(stream), len(lows)):
+        values = stream[block : block + len(lows)]
+        for lane in range(len(values)):
+            lows[lane], highs[lane] = min(lows[lane], values[lane]), max(highs[lane], values[lane])
 
 
 @Kernel
-def find_box(points: Array, boxes: Array, unroll: Unroll) -> None:
-    """Widen each part's (low, high) rows to hold its share of the points."""
-    for part in prange(len(boxes)):
-        start, stop = share(len(points), part, len(boxes))
-        _widen_box(points, start, stop, boxes[part], unroll)
+def find_extremes(streams: Array, lag: int, lanes: Array) -> None:
+    """Deal the streams into lanes[part, 0 or 1, line], which keep their lowest or highest value."""
+    for part in prange(len(lanes)):
+        start, stop = share(streams.shape[1] // lag, part, len(lanes))
+        for line in range(len(streams)):
+            stream = streams[line, start * lag : stop * lag]
+            _widen_lanes(stream, lanes[part, 0, line], lanes[part, 1, line])
 
 
 @helper
@@ -112,7 +117,7 @@ def _widen_ranges(
     points: Array, start: int, stop: int, forms: Array, box: Array, unroll: Unroll
 ) -> None:
     dimension = _dimension(points, unroll)
-    if points.shape[1] == dimension:
+    if points.shape[1] == dimension:  # always, but it tells the compiler the stride
         for block in range(start, stop, _BLOCK):
             for axis in range(len(forms)):
                 low, high = box[0, axis], box[1, axis]
@@ -124,7 +129,7 @@ def _widen_ranges(
 
 @Kernel
 def find_ranges(points: Array, forms: Array, boxes: Array, unroll: Unroll) -> None:
-    """Like `find_box`, for linear forms of the points taken modulo 2^64."""
+    """Widen each part's (low, high) rows to hold linear forms of its points, modulo 2^64."""
     for part in prange(len(boxes)):
         start, stop = share(len(points), part, len(boxes))
         _widen_ranges(points, start, stop, forms, boxes[part], unroll)
@@ -150,6 +155,17 @@ def mark_cells(points: Array, form: Array, bitmaps: Array, unroll: Unroll) -> No
     for part in prange(len(bitmaps)):
         start, stop = share(len(points), part, len(bitmaps))
         _mark(points, start, stop, form, bitmaps[part], np.empty(_BLOCK, np.uint64), unroll)
+
+
+@Kernel
+def pack_cells(cells: Array, bitmap: Array) -> None:
+    """Set a bit for each cell that is not 0."""
+    whole = len(cells) // 64
+    for word in range(whole):
+        bitmap[word] = nonzero_bits(cells, 64 * word)
+    bitmap[whole] = 0
+    for bit in range(len(cells) - 64 * whole):
+        bitmap[whole] |= np.uint64(cells[64 * whole + bit] != 0) << np.uint64(bit)
 
 
 @Kernel
