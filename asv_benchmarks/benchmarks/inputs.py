@@ -52,7 +52,11 @@ def subsets(count, shape, density=0.8):
 
 def polytope(index):
     dimension, size, reach = POLYTOPES[index]
-    return np.random.default_rng(index).integers(-reach, reach + 1, (size, dimension))
+    points = np.random.default_rng(index).integers(-reach, reach + 1, (size, dimension))
+    if size == dimension + 1:
+        return points
+    # LattE takes vertices only, so these go on a sphere.
+    return np.rint(points * (reach / np.linalg.norm(points, axis=1))[:, None]).astype(np.int64)
 
 
 def coins(regions=10_000):

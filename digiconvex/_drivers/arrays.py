@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -118,7 +119,7 @@ def with_ones(points: Array) -> Array:
 
 def encode(points: Array, low: Sequence[int], shape: Sequence[int]) -> Array:
     """Return each point's position in the box with this corner and shape, counted in C order."""
-    dtype = dtype_for(max(math.prod(shape), *map(abs, low)))
+    dtype = dtype_for(math.prod(shape) + max(map(abs, low), default=0))
     keys: Array = np.zeros(len(points), dtype)
     for axis, (start, width) in enumerate(zip(low, shape, strict=True)):
         keys *= width
@@ -127,14 +128,14 @@ def encode(points: Array, low: Sequence[int], shape: Sequence[int]) -> Array:
     return keys
 
 
-def decode(keys: Array, shape: Sequence[int]) -> Array:
-    """Undo `encode`, for a box with its corner at the origin."""
+def decode(keys: Array, shape: Sequence[int], low: Sequence[int] | None = None) -> Array:
+    """Undo `encode`. By default the box has its corner at the origin."""
     points = np.empty((len(keys), len(shape)), keys.dtype)
-    for axis, stride in enumerate(strides_of(shape)):
-        np.floor_divide(keys, stride, out=points[:, axis])
-    for axis in range(len(shape) - 1, 0, -1):
-        points[:, axis] -= points[:, axis - 1] * shape[axis]
-    return compact(points) if keys.dtype == object else points
+    for axis in reversed(range(len(shape))):
+        rest: Any = keys // shape[axis] if axis else 0
+        np.subtract(keys, rest * shape[axis] - (low[axis] if low else 0), out=points[:, axis])
+        keys = rest
+    return compact(points) if points.dtype == object else points
 
 
 def distinct_keys(keys: Array) -> Array:
@@ -151,7 +152,7 @@ def sorted_points(points: Array) -> Array:
     box = box_of(points)
     shape = shape_of(box)
     if math.prod(shape) < SAFE:
-        return translate(decode(distinct_keys(encode(points, box[0], shape)), shape), box[0])
+        return decode(distinct_keys(encode(points, box[0], shape)), shape, box[0])
     if points.dtype == object:
         return compact(exact(sorted(set(map(tuple, points.tolist())))))
     points = points[np.lexsort(points.T[::-1])]

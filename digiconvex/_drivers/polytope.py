@@ -18,11 +18,14 @@ class Polytope:
     def __init__(self, points: Array, frame: Frame) -> None:
         self.frame = frame
         self.dimension = points.shape[1]
-        self.points = sorted_points(points) if self.dimension else points[:1]
-        if self.dimension == 1:
-            self.points = self.points[[0, -1]]
+        if self.dimension == 0:
+            self.points = points[:1]
+        elif self.dimension == 1:
+            self.points = points[[points.argmin(), points.argmax()]]
         elif self.dimension == 2:
-            self.points = polygon.vertices_of_sorted(self.points)
+            self.points = polygon.vertices_of_sorted(sorted_points(points))
+        else:  # repeats only cost time, and sorting them out pays from four dimensions on
+            self.points = points if self.dimension == 3 else sorted_points(points)
         self._facets: Facets | None = None
         self._search: Task[Facets] | None = None
 

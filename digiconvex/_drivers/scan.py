@@ -24,7 +24,6 @@ from .arrays import (
     shape_of,
     sorted_points,
     strides_of,
-    translate,
     with_ones,
 )
 from .facets import cone_facets
@@ -132,7 +131,7 @@ class Scan:
             previous, layer = layer, fresh[kept]
 
     def _decode(self, keys: Array) -> Array:
-        return translate(decode(keys, self._shape), self._low)
+        return decode(keys, self._shape, self._low)
 
     def _least_size(self) -> int:
         """Bound |S′| from below: it is connected, and its cubes cover the hull."""
@@ -175,12 +174,14 @@ class Scan:
         Every facet of hull + cube is parallel to one of them.
         """
         dimension, corners = len(self._shape), self._corners
-        blocks = []
+        blocks, (low, high) = [], box_of(corners)
         for count in range(dimension, 0, -1):
             for axes in map(list, combinations(range(dimension), count)):
                 if count == dimension and self._reduced:
                     walls = (yield from self._polytope.facets()).planes
                     corners = yield from self._polytope.vertices()
+                elif count == 1:
+                    walls = compact(exact([[-1, low[axes[0]]], [1, -high[axes[0]]]]))
                 else:
                     rows = with_ones(sorted_points(corners[:, axes]))
                     walls = (yield from cone_facets(rows)).walls()

@@ -28,17 +28,24 @@ CROWDED = -4
 
 
 @helper
-def _append(table: Array, pool: Array, facet: int, field: int, value: int) -> bool:
+def _move_list(table: Array, pool: Array, facet: int, field: int) -> bool:
+    """Give a full list more room at the top of the pool, if there is any."""
     start, length = table[facet, field], table[facet, field + 1]
-    if length == table[facet, field + 2]:
-        top, room = pool[_TOP], max(2 * length, pool[RANK] + 2)
-        if top + room > len(pool):
-            return False
-        for i in range(length):
-            pool[top + i] = pool[start + i]
-        table[facet, field], table[facet, field + 2], pool[_TOP] = top, room, top + room
-        start = top
-    pool[start + length] = value
+    top, room = pool[_TOP], max(2 * length, pool[RANK] + 2)
+    if top + room > len(pool):
+        return False
+    for i in range(length):
+        pool[top + i] = pool[start + i]
+    table[facet, field], table[facet, field + 2], pool[_TOP] = top, room, top + room
+    return True
+
+
+@inlined
+def _append(table: Array, pool: Array, facet: int, field: int, value: int) -> bool:
+    length = table[facet, field + 1]
+    if length == table[facet, field + 2] and not _move_list(table, pool, facet, field):
+        return False
+    pool[np.uint64(table[facet, field] + length)] = value
     table[facet, field + 1] = length + 1
     return True
 
@@ -46,10 +53,11 @@ def _append(table: Array, pool: Array, facet: int, field: int, value: int) -> bo
 @inlined
 def items(table: Array, facet: int, field: int) -> range:
     """Return the positions in the pool of one of a facet's lists."""
-    return range(table[facet, field], table[facet, field] + table[facet, field + 1])
+    start = table[facet, field]
+    return range(np.uint64(start), np.uint64(start + table[facet, field + 1]))
 
 
-@helper
+@inlined
 def _new_facet(table: Array, pool: Array) -> int:
     """Return an empty facet, reusing a dead one and its lists' room, or FULL."""
     facet = pool[_FREE]
@@ -68,7 +76,7 @@ def _new_facet(table: Array, pool: Array) -> int:
     return facet
 
 
-@helper
+@inlined
 def _assign(rows: Array, planes: Array, table: Array, marks: Array, point: int, ring: int) -> int:
     """File a point under the first facet of the ring that it lies beyond; return 1 if any."""
     for i in range(ring):
@@ -162,7 +170,7 @@ def _raise_facets(
     return ring
 
 
-@helper
+@inlined
 def _index_ring(table: Array, marks: Array, pool: Array, ring: int) -> int:
     """Return the number of words in a bitset of the points that the ring's facets hold."""
     pool[_CLOCK] += 1

@@ -13,7 +13,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from .policy import Array, Function, helper
+from .policy import Array, Function, inlined
 
 _I32, _I64, _I128 = ir.IntType(32), ir.IntType(64), ir.IntType(128)
 
@@ -156,7 +156,7 @@ def _lower_cross_like(context: Any, builder: Any, signature: Any, values: Any) -
     return _emit_cross(builder, *words, through=_I32, into=_I64)
 
 
-@helper
+@inlined
 def gcd(a: int, b: int) -> int:
     """Return the greatest common divisor of two non-negative 128-bit integers."""
     while b != widen(0):

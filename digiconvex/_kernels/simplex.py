@@ -15,9 +15,11 @@ OUTSIDE, INSIDE = 0, 1
 
 @inlined
 def height(planes: Array, plane: int, rows: Array, row: int) -> int:
-    total = 0
-    for j in range(rows.shape[1]):
-        total += planes[np.uint64(plane), j] * rows[np.uint64(row), j]
+    a, x, total = planes[np.uint64(plane)], rows[np.uint64(row)], 0
+    if len(x) == 4:  # three dimensions are worth sparing a loop
+        return a[0] * x[0] + a[1] * x[1] + a[2] * x[2] + a[3] * x[3]
+    for j in range(len(x)):
+        total += a[j] * x[j]
     return total
 
 
@@ -25,16 +27,17 @@ def height(planes: Array, plane: int, rows: Array, row: int) -> int:
 def combine(planes: Array, a: int, u: int, b: int, v: int, out: int, limits: Array) -> bool:
     """Set plane `out` to a·(plane u) − b·(plane v) in lowest terms, if it is within limits."""
     divisor = widen(0)
+    first, second, result = planes[u], planes[v], planes[out]
     for j in range(len(limits)):
         if divisor != widen(1):
-            divisor = gcd(abs(cross(a, planes[u, j], b, planes[v, j])), divisor)
+            divisor = gcd(abs(cross(a, first[j], b, second[j])), divisor)
     for j in range(len(limits)):
-        entry = cross(a, planes[u, j], b, planes[v, j])
+        entry = cross(a, first[j], b, second[j])
         if divisor != widen(1):
             entry = entry // divisor
         if abs(entry) > widen(limits[j]):
             return False
-        planes[out, j] = narrow(entry)
+        result[j] = narrow(entry)
     return True
 
 
