@@ -142,7 +142,7 @@ def distinct_keys(keys: Array) -> Array:
     """Sort the keys in place, and return each once."""
     keys.sort()
     fresh = keys[1:] != keys[:-1]
-    return keys if fresh.all() else keys[np.concatenate(([True], fresh))]
+    return keys if fresh.all() else keys.compress(np.append(True, fresh))
 
 
 def sorted_points(points: Array) -> Array:

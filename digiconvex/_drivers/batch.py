@@ -7,6 +7,7 @@ import numpy as np
 from .._kernels import batch as kernels
 from .._kernels.labels import find_label_runs, group_ends
 from .._kernels.policy import WIDE, Array, parts_for
+from .._kernels.turns import new_turns
 from . import methods
 from .arrays import as_result, decode, exact
 from .pointset import PointSet
@@ -40,7 +41,8 @@ def count_sets(points: Array, offsets: Array, test_only: bool) -> Task[Array]:
         size = int(bounds[-1] - bounds[0])
         room = min(size, _ROOM_IN_PLANE if planar else _ROOM_IN_SPACE)
         parts = parts_for(size, 8192 if planar else 512)
-        kernel(machine, bounds, test_only, room, counts[start:stop], parts, parts=parts)
+        turns = new_turns(stop - start, parts)
+        kernel(machine, bounds, test_only, room, counts[start:stop], turns, parts, parts=parts)
         yield Tick(size / 100, start / len(counts))
         start = stop
     counts[too_wide, 1] = WIDE

@@ -52,7 +52,7 @@ def polytope_facets(points: Array) -> Task[Facets]:
     inside = cone_facets(with_ones(points))
     if points.shape[1] < 5:
         return (yield from inside)
-    outside = Entry(_from_outside(points), delay=200_000, handicap=3)
+    outside = Entry(_from_outside(points), delay=200_000, handicap=3 if points.shape[1] < 8 else 1)
     return (yield from race({"inside": Entry(inside), "outside": outside}))[1]
 
 

@@ -71,21 +71,25 @@ class Frame:
         )
 
 
-def fit_frame(points: Array) -> Frame:
+def fit_frame(points: Array, least_count: int = 0) -> Frame:
     """Return a frame in which the points are full-dimensional and their box is tight.
 
-    The axes come roughly from thinnest to longest, which makes for few, long rows.
+    The axes come roughly from thinnest to longest, which makes for few, long rows. Knowing that
+    the hull has `least_count` lattice points can spare the search.
     """
     box = box_of(points)
     shape = shape_of(box)
-    shifted = translate(points, -exact(box[0]))
-    corners = exact(shifted[fat_simplex(with_ones(shifted)).corners])
-    edges = corners[1:] - corners[0]
-    full = len(edges) == len(shape)
-    if not (full and _fills_box(edges, shape)):
-        frame = _reduced_frame(exact(box[0]) + corners[0], edges)
-        if not full or 2 * math.prod(shape_of(box_of(frame.local(points)))) < math.prod(shape):
-            return frame
+    cells = math.prod(shape)
+    # A flat set has at most one point on each line along some axis.
+    if least_count * min(*shape, 2 ** len(shape)) <= cells:
+        shifted = translate(points, -exact(box[0]))
+        corners = exact(shifted[fat_simplex(with_ones(shifted)).corners])
+        edges = corners[1:] - corners[0]
+        full = len(edges) == len(shape)
+        if not (full and _fills_box(edges, shape)):
+            frame = _reduced_frame(exact(box[0]) + corners[0], edges)
+            if not full or 2 * math.prod(shape_of(box_of(frame.local(points)))) < cells:
+                return frame
     by_width = sorted(range(len(shape)), key=shape.__getitem__)
     return Frame.at(box[0], by_width if max(shape) > 8 * shape[-1] else None)
 

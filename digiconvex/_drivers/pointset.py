@@ -66,7 +66,7 @@ class PointSet:
 
     @cached_property
     def polytope(self) -> Polytope:
-        return Polytope.fitted(*self._corners)
+        return Polytope.fitted(*self._corners, self.size if self.dense else 0)
 
     def polygon(self) -> Array | None:
         """Return the hull's vertices in a planar lattice, if the hull is flat enough for one."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._kernels.policy import Array
 from .._kernels.polygon import find_corners, measure
-from .arrays import SAFE, box_of, compact, exact, multiply, shape_of
+from .arrays import SAFE, box_of, compact, exact, magnitude, shape_of
 
 
 def as_planar(points: Array) -> Array:
@@ -41,6 +41,8 @@ def count_points(vertices: Array, interior: bool = False) -> int:
 
 def edge_planes(vertices: Array) -> Array:
     """Return the primitive plane of the edge that leaves each vertex."""
-    edges = np.roll(vertices, -1, axis=0) - vertices
-    normals = multiply(edges // np.gcd(*edges.T)[:, None], exact([[0, -1], [1, 0]]))
-    return compact(np.column_stack([normals, -(exact(normals) * exact(vertices)).sum(axis=1)]))
+    vertices = vertices if magnitude(vertices) < 2**30 else exact(vertices)
+    (x, y), (dx, dy) = vertices.T, (np.roll(vertices, -1, axis=0) - vertices).T
+    length = np.gcd(dx, dy)
+    a, b = dy // length, -dx // length
+    return compact(np.column_stack([a, b, -a * x - b * y]))

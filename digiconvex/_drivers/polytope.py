@@ -30,10 +30,12 @@ class Polytope:
         self._search: Task[Facets] | None = None
 
     @classmethod
-    def fitted(cls, points: Array, frame: Frame) -> "Polytope":
+    def fitted(cls, points: Array, frame: Frame, least_count: int) -> "Polytope":
         """Return the hull of points in any position, given in the local coordinates of `frame`."""
-        inner = sampled_frame(points) if thinning.is_costly(points) else fit_frame(points)
-        return cls(thinning.drop_deep_points(inner.local(points)), frame.then(inner))
+        costly = thinning.is_costly(points)
+        inner = sampled_frame(points) if costly else fit_frame(points, least_count)
+        local = inner.local(points)
+        return cls(thinning.drop_deep_points(local) if costly else local, frame.then(inner))
 
     @cached_property
     def box(self) -> tuple[list[int], list[int]]:

@@ -108,7 +108,7 @@ def sorted_runs(points: Array) -> Runs | None:
     inner = (starts[part, :count] for part, count in enumerate(found))
     bounds = np.concatenate([[0], *inner, [len(points)]])
     table = np.empty((len(bounds) - 1, points.shape[1] + 1), np.int64)
-    if not kernels.gather_runs(points, bounds, table):
+    if not kernels.gather_runs(points, bounds, table, parts=parts):
         return None
     return Runs(compact(table), Frame.at([0] * points.shape[1]))
 

@@ -195,6 +195,6 @@ def _neighbours(layer: Array, previous: Array, steps: Array) -> Array:
     """Return the keys next to a layer that no layer holds yet."""
     out, found = np.empty((len(steps), len(layer)), layer.dtype), np.empty(len(steps), np.int64)
     find_neighbours(layer, previous, steps, out, found, parts=parts_for(out.size, 20_000))
-    return distinct_keys(
-        np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])
-    )
+    keys = np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])
+    narrow = layer[-1] + steps[0] < 2**31  # such keys sort twice as fast
+    return distinct_keys(keys.astype(np.int32) if narrow else keys).astype(layer.dtype)

@@ -42,8 +42,10 @@ def expand(table: Array, last: int) -> Array:
     if table.shape[1] == last + 1:
         return table
     counts = lengths(table, last).astype(np.intp)
-    points = np.repeat(table[:, : last + 1], counts, axis=0)
-    points[:, last] += np.arange(len(points)) - np.repeat(np.cumsum(counts) - counts, counts)
+    firsts = table[:, : last + 1].copy()
+    firsts[:, last] -= np.cumsum(counts) - counts
+    points = np.repeat(firsts, counts, axis=0)
+    points[:, last] += np.arange(len(points))
     return points
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._kernels.policy import Array, parts_for
 from .._kernels.rows import satisfy
+from .._kernels.turns import new_turns
 from .arrays import box_of, magnitude, reach_of, slowdown
 from .tasks import Task, Tick
 
@@ -21,8 +22,11 @@ class Walls:
     def hold(self, points: Array) -> Array:
         """Mark the points on the inner side of every plane."""
         dtype, out = self._columns.dtype, np.empty(len(points), bool)
-        heights = np.empty((parts_for(self.cost * len(points), 50), self._columns.shape[1]), dtype)
-        satisfy(points.astype(dtype, order="C"), self._columns, out, heights, parts=len(heights))
+        parts = parts_for(self.cost * len(points), 50)
+        # The margin keeps the threads' lines out of reach of each other's prefetching.
+        heights = np.empty((parts, self._columns.shape[1] + 1024), dtype)
+        points, turns = points.astype(dtype, order="C"), new_turns(len(points), parts)
+        satisfy(points, self._columns, out, heights, turns, parts=parts)
         return out
 
     def test(self, points: Array) -> Task[Array]:

@@ -18,43 +18,54 @@ from .small_space import (
     space_workspace,
     work_budget,
 )
-
-_BLOCK = 32  # threads take turns at this many sets, which evens out their load
+from .turns import next_turn
 
 
 @Kernel
 def count_many_in_plane(
-    points: Array, offsets: Array, test_only: bool, room: int, counts: Array, parts: int
+    points: Array,
+    offsets: Array,
+    test_only: bool,
+    room: int,
+    counts: Array,
+    turns: Array,
+    parts: int,
 ) -> None:
     """Write what `count_in_plane` returns for each set, or FULL if it has over `room` points."""
-    for part in prange(parts):
+    for _ in prange(parts):
         keys, ends = plane_workspace(room)
-        for block in range(np.int64(part) * _BLOCK, len(counts), parts * _BLOCK):
-            for i in range(block, min(block + _BLOCK, len(counts))):
-                start, stop = offsets[i], offsets[i + 1]
-                if stop - start > room:
-                    counts[i, 1] = FULL
-                else:
-                    distinct, count = count_in_plane(points, start, stop, test_only, keys, ends)
-                    counts[i, 0], counts[i, 1] = distinct, count
+        first, after = next_turn(turns)
+        while first < after:
+            for i in range(first, after):
+                start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
+                if stop - start <= room:
+                    found = count_in_plane(points, start, stop, test_only, keys, ends)
+                counts[i, 0], counts[i, 1] = found
+            first, after = next_turn(turns)
 
 
 @Kernel
 def count_many_in_space(
-    points: Array, offsets: Array, test_only: bool, room: int, counts: Array, parts: int
+    points: Array,
+    offsets: Array,
+    test_only: bool,
+    room: int,
+    counts: Array,
+    turns: Array,
+    parts: int,
 ) -> None:
     """Write what `count_in_space` returns for each set, or FULL if it has over `room` points."""
-    for part in prange(parts):
+    for _ in prange(parts):
         workspace = space_workspace(room, points.shape[1], facet_room(room, points.shape[1]))
-        for block in range(np.int64(part) * _BLOCK, len(counts), parts * _BLOCK):
-            for i in range(block, min(block + _BLOCK, len(counts))):
-                start, stop = offsets[i], offsets[i + 1]
-                if stop - start > room:
-                    counts[i, 1] = FULL
-                else:
+        first, after = next_turn(turns)
+        while first < after:
+            for i in range(first, after):
+                start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
+                if stop - start <= room:
                     budget = work_budget(stop - start)
                     found = count_in_space(points, start, stop, test_only, workspace, budget)
-                    counts[i, 0], counts[i, 1] = found
+                counts[i, 0], counts[i, 1] = found
+            first, after = next_turn(turns)
 
 
 @helper

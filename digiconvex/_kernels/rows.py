@@ -4,7 +4,8 @@ import numpy as np
 from numba import prange
 
 from .integers import lowest_bit
-from .policy import Array, Kernel, helper, share
+from .policy import Array, Kernel, helper
+from .turns import next_turn
 
 
 @helper
@@ -73,24 +74,26 @@ def clip_rows(
 
 
 @helper
-def _highest(points: Array, columns: Array, out: Array, heights: Array) -> None:
-    constants = columns[points.shape[1]]
-    for i in range(len(points)):
+def _is_within(point: Array, columns: Array, heights: Array) -> bool:
+    constants = columns[len(point)]
+    for facet in range(len(heights)):
+        heights[facet] = constants[facet]
+    for axis in range(len(point)):
+        weights, value = columns[axis], point[axis]
         for facet in range(len(heights)):
-            heights[facet] = constants[facet]
-        for axis in range(points.shape[1]):
-            weights, value = columns[axis], points[i, axis]
-            for facet in range(len(heights)):
-                heights[facet] += weights[facet] * value
-        top = heights[0]
-        for facet in range(len(heights)):
-            top = max(top, heights[facet])
-        out[i] = top <= 0
+            heights[facet] += weights[facet] * value
+    top = heights[0]
+    for facet in range(len(heights)):
+        top = max(top, heights[facet])
+    return top <= 0
 
 
 @Kernel
-def satisfy(points: Array, columns: Array, out: Array, heights: Array) -> None:
+def satisfy(points: Array, columns: Array, out: Array, heights: Array, turns: Array) -> None:
     """Mark the points on the inner side of all planes, which are given as columns."""
     for part in prange(len(heights)):
-        start, stop = share(len(points), part, len(heights))
-        _highest(points[start:stop], columns, out[start:stop], heights[part])
+        start, stop = next_turn(turns)
+        while start < stop:
+            for i in range(start, stop):
+                out[i] = _is_within(points[i], columns, heights[part, : columns.shape[1]])
+            start, stop = next_turn(turns)

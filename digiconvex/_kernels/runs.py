@@ -78,10 +78,11 @@ def find_run_starts(streams: Array, lag: int, steps: Array, starts: Array, found
 def gather_runs(points: Array, bounds: Array, table: Array) -> bool:
     """Write the runs between the bounds; tell whether they ascend, with none wrapping at 2^63."""
     last = points.shape[1] - 1
-    for i in range(len(table)):
-        for axis in range(last + 1):
-            table[i, axis] = points[bounds[i], axis]
-        table[i, last + 1] = points[bounds[i + 1] - 1, last]
+    ends = bounds[1:]
+    for run in prange(len(table)):  # each costs cache misses
+        for column in range(last + 1):
+            table[run, column] = points[bounds[run], column]
+        table[run, last + 1] = points[ends[run] - 1, last]
     for i in range(len(table)):
         if table[i, last] > table[i, last + 1]:
             return False
