@@ -29,6 +29,9 @@ class Polytope:
         self._facets: Facets | None = None
         self._search: Task[Facets] | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_search": None}  # a generator cannot be pickled
+
     @classmethod
     def fitted(cls, points: Array, frame: Frame, least_count: int) -> "Polytope":
         """Return the hull of points in any position, given in the local coordinates of `frame`."""

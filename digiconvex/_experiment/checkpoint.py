@@ -6,7 +6,6 @@ Every version that was ever released must stay readable.
 import hashlib
 import json
 import os
-import tempfile
 from collections import Counter
 from dataclasses import dataclass, is_dataclass
 from functools import partial
@@ -64,15 +63,15 @@ def save(path: Path, state: State) -> None:
     }
     text = json.dumps({"format": _FORMAT, "version": _VERSION, "sha256": _digest(body), **body})
     path = path.resolve()
-    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=path.name, suffix=".tmp")
+    draft = path.with_name(f"{path.name}.{os.urandom(6).hex()}.tmp")
     try:
-        with os.fdopen(handle, "w", encoding="ascii") as file:
+        with draft.open("x", encoding="ascii") as file:
             file.write(text + "\n")
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, path)
     finally:
-        Path(draft).unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def read(path: Path) -> State:

@@ -1,0 +1,147 @@
+"""Answers that are known from outside: published counts and closed forms."""
+
+from fractions import Fraction
+from functools import cache
+from itertools import product
+from math import comb, prod
+
+import numpy as np
+import pytest
+from skimage.data import horse
+
+import digiconvex as dc
+
+from . import oracle
+from .samples import rows
+
+pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
+CONVEX_SUBSETS = {
+    (3, 3): 214,
+    (3, 5): 1896,
+    (4, 4): 2856,
+    (4, 5): 9102,
+    (2, 2, 3): 2401,
+    (2, 3, 3): 45796,
+}
+
+
+@cache
+def all_subsets(shape):
+    cells = prod(shape)
+    return (np.arange(2**cells)[:, None] >> np.arange(cells) & 1).astype(bool).reshape(-1, *shape)
+
+
+def count_convex(shape, method, stride=1):
+    """Test the subsets one by one, each against the batch call, and return how many are convex."""
+    masks = all_subsets(shape)[::stride]
+    verdicts = [dc.is_digital_convex(np.argwhere(mask), method=method) for mask in masks]
+    assert verdicts == dc.is_digital_convex_batch(masks).tolist()
+    return sum(verdicts)
+
+
+@pytest.mark.parametrize("shape", CONVEX_SUBSETS)
+def test_convex_subsets_of_a_grid(shape):
+    masks = all_subsets(shape)
+    sizes = masks.reshape(len(masks), -1).sum(axis=1)
+    assert (dc.count_lattice_points_batch(masks) == sizes).sum() == CONVEX_SUBSETS[shape]
+    assert count_convex(shape, "auto") == CONVEX_SUBSETS[shape]
+
+
+def grids_and_methods():
+    for shape, method in product(CONVEX_SUBSETS, ["quickhull", "rows", "scan", "barvinok", "lp"]):
+        if method != "quickhull" or len(shape) == 2:
+            quick = prod(shape) <= (16 if method == "quickhull" else 9)
+            yield pytest.param(shape, method, marks=() if quick else pytest.mark.exhaustive)
+
+
+@pytest.mark.parametrize(("shape", "method"), list(grids_and_methods()))
+def test_convex_subsets_by_each_method(shape, method):
+    assert count_convex(shape, method) == CONVEX_SUBSETS[shape]
+
+
+@pytest.mark.parametrize("method", ["rows", "scan", "barvinok", "lp"])
+def test_a_sample_of_subsets_in_space(method):
+    assert 50 < count_convex((2, 3, 3), method, stride=523) < 500
+
+
+@pytest.mark.parametrize("method", ["auto", "quickhull", "scan", "barvinok"])
+def test_the_horse(method):
+    for form in (~horse(), np.argwhere(~horse())):
+        report = dc.check(form, method=method)
+        assert (report.convex, report.n_points, report.n_lattice_points) == (False, 43412, 83342)
+        assert horse()[report.witness]
+        assert report.hull.contains([report.witness]).all()
+    assert dc.convex_hull_mask(~horse()).sum() == 83342
+    assert len(dc.missing_points(~horse())) == 83342 - 43412
+
+
+@pytest.mark.parametrize("method", ["auto", "rows", "scan", "barvinok"])
+def test_reeves_tetrahedron(method):
+    points = np.array([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 10**18)])
+    if method == "scan":  # no basis shrinks its volume, which S′ has to cover
+        with pytest.raises(ValueError, match=r"S′ has at least \d+ points"):
+            dc.is_digital_convex(points, method=method)
+    else:
+        assert dc.is_digital_convex(points, method=method)
+    assert dc.ehrhart_polynomial(points) == (1, 2 - Fraction(10**18, 6), 1, Fraction(10**18, 6))
+
+
+def test_the_scan_reduces_a_long_segment():
+    assert dc.is_digital_convex([(0, 0), (1, 2 * 10**15)], method="scan")
+    assert len(dc.surrounding_set([(0, 0), (1, 200)])) == 202
+
+
+@pytest.mark.parametrize("method", ["auto", "barvinok"])
+def test_whites_tetrahedron_and_its_double(method):
+    p, q = 618033988749894848204586834365, 10**30 + 57
+    points = np.array([(0, 0, 0), (1, 0, 0), (0, 0, 1), (p, q, 1)], object)
+    assert dc.is_digital_convex(points, method=method)
+    naive = oracle.Hull(2 * points)
+    (found,) = rows(dc.missing_points(2 * points, limit=1, method=method))
+    for point in (found, dc.check(2 * points, method=method).witness):
+        assert naive.contains(point)
+        assert point not in naive.points
+
+
+@pytest.mark.parametrize("method", ["auto", "lp"])
+def test_the_cross_polytope_in_20_dimensions(method):
+    tips = np.vstack([np.eye(20, dtype=int), -np.eye(20, dtype=int)])
+    report = dc.check(np.vstack([tips, np.zeros((1, 20), int)]), method=method)
+    assert (report.convex, report.method) == (True, "lp")
+    assert dc.check(tips, method=method).witness == (0,) * 20
+    queries = [(1,) * 20, (2,) * 20, (1,) * 19 + (2,)]
+    assert dc.in_convex_hull(20 * tips, queries).tolist() == [True, False, False]
+
+
+def test_the_10_cube():
+    hull = dc.convex_hull(list(product((0, 3), repeat=10)))
+    assert (len(hull.inequalities), len(hull.vertices), hull.volume) == (20, 1024, 3**10)
+
+
+@pytest.mark.parametrize("dimension", [2, 3, 5, 8])
+@pytest.mark.parametrize("side", [7, 10**6, 10**20])
+def test_dilated_simplices(dimension, side):
+    points = side * np.eye(dimension + 1, dimension, dtype=object)
+    assert dc.count_lattice_points(points) == comb(side + dimension, dimension)
+    assert dc.count_lattice_points(points, interior=True) == comb(side - 1, dimension)
+    witness = dc.check(points).witness
+    assert min(witness) >= 0
+    assert sum(witness) <= side
+    assert witness not in rows(points)
+
+
+def test_the_birkhoff_polytope():
+    """MacMahon counted the 3×3 tables whose rows and columns all have one sum."""
+    t = 10**9
+    matrices = [m for m in all_subsets((3, 3)) if (m.sum(0) == 1).all() and (m.sum(1) == 1).all()]
+    points = t * np.array(matrices).reshape(6, 9)
+    assert dc.count_lattice_points(points) == comb(t + 2, 2) + 3 * comb(t + 3, 4)
+
+
+@pytest.mark.parametrize("method", ["auto", "barvinok"])
+def test_a_witness_in_a_hull_with_few_points_to_spare(method):
+    a, b = 10**30 + 1, 10**30 - 1
+    thin = [(0, 0), (a, b), (a + 2, b + 2), (1, 1)]
+    missing = dc.missing_points(thin, method=method)
+    assert len(missing) == dc.count_lattice_points(thin) - 4 > 0
+    assert all(map(oracle.Hull(thin).contains, rows(missing)))
