@@ -133,7 +133,7 @@ def _write_rows(file: Any, rows: Array) -> None:
 
 
 def _save_plot(report: Report, path: Path) -> None:
-    figure = require("matplotlib.figure", "plot").Figure(layout="constrained")  # needs no display
+    figure = require("matplotlib.figure", "plot").Figure(layout="compressed")  # needs no display
     report.plot(figure.add_subplot(projection="3d" if report.dimension == 3 else None))
     figure.savefig(path, dpi=150)
 

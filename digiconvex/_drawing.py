@@ -19,7 +19,7 @@ _LISTED_IN_SPACE = 1_000_000
 
 
 def new_axes(dimension: int = 2) -> Any:
-    figure = require("matplotlib.pyplot", "plot").figure(layout="constrained")
+    figure = require("matplotlib.pyplot", "plot").figure(layout="compressed")
     return figure.add_subplot(projection="3d" if dimension == 3 else None)
 
 
@@ -78,9 +78,10 @@ class Canvas:
         shown = spread_sample(points, _MOST_MARKERS)
         label += "" if len(shown) == len(points) else " (a sample)"
         room = (130 if flat else 70) / min(max(self._shape), len(shown) ** 0.5 * 4 + 20)
-        size = min(max(room, 2), 7) ** 2
+        size = min(max(room, 2 if flat else 3), 7) ** 2
         alpha = 1 if flat or marker != "o" or len(shown) < 500 else 0.3
         style = {"color": colour, "marker": marker, "alpha": alpha, "label": label}
+        style |= {} if flat else {"depthshade": marker == "o"}  # a missing point never fades
         self.ax.scatter(*self.place(shown).T, s=size, linewidths=0, zorder=3, **style)
 
     def _raster(self, places: Array, colour: str) -> None:
@@ -115,11 +116,11 @@ class Canvas:
     def finish(self, title: str) -> Any:
         self.ax.set_title(title)
         if self.ax.get_legend_handles_labels()[0]:
-            beside = (1.15 if len(self._low) == 3 else 1.0, 1)
+            beside = (-0.2, 1) if len(self._low) == 3 else (1, 1)
             legend = self.ax.legend(loc="upper left", bbox_to_anchor=beside, frameon=False)
             for handle in legend.legend_handles:
-                handle.set_alpha(1)
                 if hasattr(handle, "set_sizes"):
+                    handle.set_alpha(1)
                     handle.set_sizes([36])
         return self.ax
 

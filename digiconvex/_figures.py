@@ -18,7 +18,7 @@ def quickhull_steps(points: Any, axes: Any = None) -> Any:
     if not steps:
         raise ValueError("quickhull takes no step on this set: the first split leaves no point")
     if axes is None:
-        columns = min(len(steps), 3)
+        columns = len(steps) if len(steps) <= 4 else 3
         rows = -(-len(steps) // columns)
         figure = require("matplotlib.pyplot", "plot").figure(
             figsize=(3.4 * columns + 1.4, 3.4 * rows), layout="constrained"
@@ -34,10 +34,9 @@ def quickhull_steps(points: Any, axes: Any = None) -> Any:
         canvas.points(step.kept, SET_COLOUR, "kept")
         canvas.outline(step.vertices, "partial hull")
         canvas.finish(f"step {number} keeps {len(step.kept):,} of {len(step.remaining):,}")
-        if number != min(len(steps), 3):
-            ax.get_legend().remove()
-        else:
-            ax.legend(*axes[0].get_legend_handles_labels(), loc="upper left", bbox_to_anchor=(1, 1))
+        ax.get_legend().remove()
+    entries = axes[0].get_legend_handles_labels()
+    axes[len(steps) - 1].legend(*entries, loc="upper left", bbox_to_anchor=(1, 1), markerscale=2)
     return axes
 
 

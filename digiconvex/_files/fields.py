@@ -27,6 +27,7 @@ def split(line: str, delimiter: str) -> list[str]:
         line = " ".join(line.strip(_PADDING).split())
     fields = line.split(delimiter)
     if '"' in line and len(line) < csv.field_size_limit():
+        line = line if delimiter == "\t" else line.replace("\t", " ")
         fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     fields = [field.strip(_PADDING).replace("−", "-") for field in fields]
     return fields if any(fields) else []

@@ -10,7 +10,7 @@ from . import fields
 
 _LINES_STUDIED = 50
 _INDEX_NAMES = {"id", "idx", "index", "no", "no.", "nr", "row", "label"}
-_CHOOSE = "name the coordinates with columns= (--columns)"
+CHOOSE = "name the coordinates with columns= (--columns)"
 
 
 class Line(NamedTuple):
@@ -107,10 +107,10 @@ def _refuse_unclear_index(
     counts_up = any(firsts == [str(i + start) for i in range(len(rows))] for start in (0, 1))
     indented = delimiter == " " and line.text[0] in ' "'
     if named == width > 1 and header[0].lower() in _INDEX_NAMES:
-        raise LineError(line.start, f"column {header[0]!r} may not be a coordinate; {_CHOOSE}")
+        raise LineError(line.start, f"column {header[0]!r} may not be a coordinate; {CHOOSE}")
     if 2 <= named == width - 1 and (counts_up or indented):
         reason = f"{named} names stand over {width} columns, so the first may be an index"
-        raise LineError(line.start, f"{reason}; {_CHOOSE}")
+        raise LineError(line.start, f"{reason}; {CHOOSE}")
 
 
 def _default(names: list[str], row: list[str]) -> list[int]:

@@ -9,7 +9,7 @@ from .._drivers.arrays import as_result
 from .._kernels.policy import Array
 from .._kernels.text import BLANK, parse_lines
 from . import fields
-from .layout import Layout, LineError, find_layout
+from .layout import CHOOSE, Layout, LineError, find_layout
 
 # Python reads a smaller file in less time than the kernel takes to load.
 _WORTH_KERNEL = 1 << 16
@@ -69,7 +69,8 @@ def _parse_rows(data: bytes, layout: Layout) -> Array:
         try:
             row = _parse_line(fields.decoded(data[at:end]), layout)
         except ValueError as error:
-            raise LineError(at, str(error)) from None
+            advice = "" if found else f"; if that column is no coordinate, {CHOOSE}"
+            raise LineError(at, f"{error}{advice}") from None
         if row and max(map(abs, row)) >= 2**63:
             wide[found] = row
         elif row:

@@ -90,6 +90,11 @@ class _DiskCache(FunctionCache):
 
     def save_overload(self, signature: Any, result: Any) -> None:
         key = self._index_key(signature, result.codegen)
+        entry = (key, self._impl.reduce(result))
         with suppress(OSError):
             self._impl.locator.ensure_cache_path()
-            self._cache_file.save(key, (key, self._impl.reduce(result)))
+            try:
+                self._cache_file.save(key, entry)
+            except Exception:  # a damaged index: start a new one
+                self._cache_file.flush()
+                self._cache_file.save(key, entry)

@@ -1,0 +1,120 @@
+import io
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+from skimage.data import horse
+
+import digiconvex as dc
+from digiconvex._cli import main
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("full.csv").write_text("x,y\n0,0\n1,0\n")
+    Path("holed.csv").write_text("x,y\n0,0\n3,0\n")
+    Path("bad.csv").write_text("0,0\n0,0.5\n")
+    np.save("labels.npy", [[1, 1, 0], [7, 0, 7]])
+
+
+@pytest.mark.parametrize(
+    "command",
+    [[sys.executable, "-m", "digiconvex"], [Path(sys.executable).with_name("digiconvex")]],
+)
+def test_the_horse_from_the_shell(command):
+    np.savetxt("horse.csv", np.argwhere(~horse()), "%d", ",")
+    np.save("horse.npy", ~horse())
+    Image.fromarray(~horse()).save("horse.png")
+    files = ["horse.csv", "horse.npy", "horse.png"]
+    done = subprocess.run([*command, "--json", *files], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (1, "")
+    reports = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [(r["file"], r["n_points"], r["n_lattice_points"]) for r in reports] == [
+        (name, 43412, 83342) for name in files
+    ]
+
+
+def test_exit_statuses_and_text(capsys):
+    assert main(["full.csv"]) == 0
+    assert capsys.readouterr().out.startswith("full.csv: digital convex\n")
+    assert main(["full.csv", "holed.csv"]) == 1
+    assert re.search(r"witness +\([12], 0\)", capsys.readouterr().out)
+    assert main(["bad.csv", "absent.csv", ".", "holed.csv"]) == 2
+    out, err = capsys.readouterr()
+    assert "holed.csv: not digital convex" in out
+    assert err.splitlines() == [
+        "digiconvex: bad.csv: line 2: '0.5' is a fraction, not an integer",
+        "digiconvex: absent.csv: No such file or directory",
+        "digiconvex: .: Is a directory",
+    ]
+
+
+@pytest.mark.parametrize("files", [[], ["-"]])
+def test_standard_input_columns_and_method(files, monkeypatch, capsys):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"a,b,c\nu,0,0\nv,2,4\n")))
+    assert main([*files, "--json", "--columns", "c,1", "--method", "barvinok"]) == 1
+    report = json.loads(capsys.readouterr().out)
+    assert (report["witness"], report["method"], report["n_missing"]) == ([2, 1], "barvinok", 1)
+
+
+def test_outputs():
+    assert main(["holed.csv", "--missing", "out.csv", "--plot", "out.png"]) == 1
+    assert Path("out.csv").read_text() == "1,0\n2,0\n"
+    assert np.ptp(np.asarray(Image.open("out.png"))) > 0
+    main(["holed.csv", "--missing", "out.csv", "--limit", "1"])
+    assert len(dc.read_points("out.csv")) == 1
+
+
+def test_a_refused_list_leaves_the_old_file(capsys):
+    Path("huge.csv").write_text(f"0,0\n{10**30},0\n")
+    assert main(["huge.csv", "--missing", "full.csv"]) == 2
+    assert "limit" in capsys.readouterr().err
+    assert len(dc.read_points("full.csv")) == 2
+
+
+def test_regions(capsys):
+    assert main(["--regions", "labels.npy"]) == 1
+    assert capsys.readouterr().out.splitlines()[:2] == [
+        "label,n_points,n_lattice_points,convex,solidity",
+        "1,2,2,True,1.0",
+    ]
+    main(["--regions", "--json", "labels.npy"])
+    assert json.loads(capsys.readouterr().out)["regions"][1]["n_lattice_points"] == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["--version"], 0, f"digiconvex {dc.__version__}"),
+        (["full.csv", "--missing", "full.csv"], 2, "overwrite"),
+        (["full.csv", "holed.csv", "--plot", "out.png"], 2, "one file"),
+        (["full.csv", "--limit", "3"], 2, "goes with --missing"),
+        (["labels.npy", "--regions", "--method", "scan"], 2, "no choice"),
+    ],
+)
+def test_usage(arguments, status, message, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(arguments)
+    assert stop.value.code == status
+    assert message in "".join(capsys.readouterr())
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["labels.npy", "--method", "quickhull"],
+        ["full.csv", "--plot", "no/folder.png"],
+        ["full.csv", "--plot", "out.unknown"],
+        ["full.csv", "--missing", "out.csv", "--limit", "-1"],
+        ["full.csv", "--columns", "z"],
+    ],
+)
+def test_mistakes_get_one_line(arguments, capsys):
+    assert main(arguments) == 2
+    assert len(capsys.readouterr().err.splitlines()) == 1
