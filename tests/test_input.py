@@ -204,7 +204,8 @@ def test_the_method_that_ran():
     for points, method in [
         (disc, "pick"),
         (np.delete(disc, 999, axis=0), "gap"),
-        (disc * 1000, "quickhull"),
+        (disc * 1000, "midpoint"),
+        ([(0, 0), (1, 0), (2**70 + 1, 1)], "quickhull"),
         (ball, "rows"),
         (ball * 1000, "midpoint"),
     ]:

@@ -145,3 +145,25 @@ def test_a_witness_in_a_hull_with_few_points_to_spare(method):
     missing = dc.missing_points(thin, method=method)
     assert len(missing) == dc.count_lattice_points(thin) - 4 > 0
     assert all(map(oracle.Hull(thin).contains, rows(missing)))
+
+
+def test_any_subset_of_a_unit_cube_is_convex():
+    points = np.random.default_rng(0).integers(0, 2, (2000, 30))
+    report = dc.check(points)
+    assert (report.convex, report.method) == (True, "cube")
+    assert dc.count_lattice_points(points) == len(oracle.as_set(points))
+    assert dc.count_lattice_points(points, interior=True) == 0
+
+
+def test_a_scattered_set_in_many_dimensions_lacks_its_centre():
+    tips = np.random.default_rng(0).integers(-50, 50, (18, 12))
+    report = dc.check(np.vstack([tips, 1 - 2 * tips, [-tips.sum(axis=0)]]))
+    assert (report.convex, report.method) == (False, "lp")
+    assert max(map(abs, report.witness)) < 15
+
+
+def test_a_cone_with_more_facets_at_its_apex_than_higher_dimensions_allow():
+    steps = np.arange(33_000)
+    base = np.column_stack([steps, steps * steps, 0 * steps])
+    hull = dc.convex_hull(np.vstack([base, [(0, 0, 1)]]))
+    assert len(hull.vertices) == len(hull.inequalities) == 33_001

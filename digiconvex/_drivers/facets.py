@@ -6,6 +6,7 @@ import numpy as np
 
 from .._kernels import hull as kernels
 from .._kernels.policy import FULL, PAUSED, WIDE, Array
+from .._kernels.vertices import mark_vertices
 from . import memory
 from .arrays import box_of, compact, exact, multiply, slowdown, with_ones
 from .simplex import Oracle, arithmetics, limits_for
@@ -39,11 +40,11 @@ class Facets(NamedTuple):
         rank = self.planes.shape[1] - len(self.equations)
         if rank <= 4:  # up to three dimensions, only vertices lie on that many facets
             return np.flatnonzero(degrees >= rank - 1)
-        facets = self.owners()[np.argsort(self.members, kind="stable")]
+        owners, signatures = self.owners(), np.zeros_like(degrees)
+        np.bitwise_or.at(signatures, self.members, 1 << (owners & 63))
+        facets = owners[np.argsort(self.members, kind="stable")]
         firsts, vertex = np.append(0, np.cumsum(degrees)), np.empty(len(degrees), bool)
-        kernels.mark_vertices(
-            self.starts, self.members, firsts, facets, np.zeros_like(degrees), vertex
-        )
+        mark_vertices(self.starts, self.members, firsts, facets, signatures, vertex)
         return np.flatnonzero(vertex)
 
 

@@ -17,7 +17,7 @@ from .tasks import Task
 
 def witness(points: PointSet) -> Task[tuple[int, ...]]:
     """Return a missing point of a set that is not convex."""
-    found = points.gap() or points.midpoint()
+    found = points.gap() or points.midpoint() or (yield from points.centre())
     return found or tuple((yield from list_points(points, "auto", 1, missing=True))[0].tolist())
 
 
@@ -55,9 +55,11 @@ def list_points(
         found, frame = yield from _find_runs(points, method, wanted, missing)
     if not any(map(len, found)):
         return nothing
-    local = tables.expand(tables.cut(np.vstack(found), wanted)[0], frame.dimension - 1)
-    in_order = frame.only_translates and len(found) == 1
-    return as_result(frame.outer(local) if in_order else sorted_points(frame.outer(local)))
+    table, last = tables.cut(np.vstack(found), wanted)[0], frame.dimension - 1
+    if not frame.only_translates:
+        return as_result(sorted_points(frame.outer(tables.expand(table, last))))
+    table = table if len(found) == 1 else sorted_points(table)  # disjoint runs sort as points do
+    return as_result(tables.expand(tables.shifted(table, frame.origin), last))
 
 
 def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:

@@ -1,5 +1,6 @@
 """Which algorithm answers which question."""
 
+import math
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -19,7 +20,9 @@ COUNTING_METHODS = ("auto", "rows", "lp", "scan", "barvinok")
 TESTING_METHODS = (*COUNTING_METHODS, "quickhull")
 
 
-def run(polytope: Polytope, method: str, tasks: dict[str, Task[Any]]) -> Task[tuple[str, Any]]:
+def run(
+    polytope: Polytope, method: str, tasks: dict[str, Task[Any]], may_stop: bool = True
+) -> Task[tuple[str, Any]]:
     """Run the named task; for "auto", let all share the work until one is done.
 
     Rows are instant on small hulls and hopeless on large ones, Barvinok's cost is erratic, and
@@ -27,11 +30,13 @@ def run(polytope: Polytope, method: str, tasks: dict[str, Task[Any]]) -> Task[tu
     """
     if method != "auto":
         return method, (yield from tasks[method])
-    planar = polytope.dimension <= 2
-    entries = {"rows": Entry(tasks["rows"])}
-    if not planar:
-        entries["barvinok"] = Entry(tasks["barvinok"], delay=100_000)
-    if polytope.dimension >= 6 and "lp" in tasks:
+    dimension = polytope.dimension
+    fewest_rows = math.prod(shape_of(polytope.box)[:-1]) // math.factorial(dimension - 1)
+    hopeless = fewest_rows > 10**9 and not may_stop
+    entries = {"rows": Entry(tasks["rows"], handicap=30 if hopeless else 1)}
+    if dimension >= 3:
+        entries["barvinok"] = Entry(tasks["barvinok"], delay=0 if hopeless else 100_000)
+    if dimension >= 6 and "lp" in tasks and not hopeless:
         entries["lp"] = Entry(tasks["lp"], delay=100_000, handicap=3)
     return (yield from race(entries))
 
@@ -48,7 +53,7 @@ def _count_hull(
     tasks = {"rows": rows.count(polytope, False, interior, enough), "barvinok": by_barvinok()}
     if not interior:
         tasks["lp"] = rows.count(polytope, True, enough=enough)
-    return (yield from run(polytope, method, tasks))
+    return (yield from run(polytope, method, tasks, may_stop=enough is not None))
 
 
 def count(points: PointSet, method: str, interior: bool = False, reduce: bool = True) -> Task[int]:
@@ -58,6 +63,8 @@ def count(points: PointSet, method: str, interior: bool = False, reduce: bool = 
         return (yield from Scan(points, reduce).count(interior))
     if method == "auto" and (vertices := points.polygon()) is not None:
         return polygon.count_points(vertices, interior)
+    if method == "auto" and points.in_unit_cube():
+        return 0 if interior else points.size
     return (yield from _count_hull(points.polytope, method, interior))[1]
 
 
@@ -71,12 +78,16 @@ def decide(points: PointSet, method: str, reduce: bool = True) -> Task[tuple[str
     if method == "auto":
         if points.gap() is not None:
             return "gap", False
-        if points.dimension > 2 and points.midpoint() is not None:
+        if points.midpoint() is not None:
             return "midpoint", False
         if points.dimension <= 2 and not points.dense:
             method = "quickhull"
         elif (vertices := points.polygon()) is not None:
             return "pick", polygon.count_points(vertices) == points.size
+        elif points.in_unit_cube():
+            return "cube", True
+        elif (yield from points.centre()) is not None:
+            return "lp", False
     if method == "quickhull":
         return method, quickhull.is_convex(polygon.as_planar(points.points()))
     method, total = yield from _count_hull(points.polytope, method, enough=points.size)
@@ -92,11 +103,11 @@ def decide_fully(source: Array) -> Task[bool]:
         return False
     if not points.is_mask:
         source = points.points()
-        low, high = box_of(source)
+        widths = np.array(shape_of(box_of(source)))
         # Every set within a unit cube is convex, and a constant coordinate changes nothing.
-        if max(shape_of((low, high))) <= 2:
+        if widths.max() <= 2:
             return True
-        source = source[:, [a != b for a, b in zip(low, high, strict=True)]]
+        source = source[:, widths > 1]
     axes = range(source.ndim if points.is_mask else source.shape[1])
     subsets = (kept for size in axes[1:] for kept in combinations(axes, size))
     for done, kept in enumerate(subsets):

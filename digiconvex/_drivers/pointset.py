@@ -1,17 +1,19 @@
 """A normalised set, and what is learnt about it on the way to an answer."""
 
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, islice
 
 import numpy as np
 
 from .._kernels.intervals import first_gap
 from .._kernels.policy import Array
 from . import polygon, quickhull, tables
-from .arrays import exact, sorted_points, spread_sample
+from .arrays import box_of, compact, exact, shape_of, sorted_points, spread_sample
 from .frames import Frame
+from .membership import contains
 from .polytope import Polytope
 from .runs import Runs, dense_runs, mask_runs
+from .tasks import Task
 
 # Smaller sets are sorted by NumPy, which needs no compilation.
 _WORTH_KERNELS = 512
@@ -75,6 +77,10 @@ class PointSet:
             return corners
         return polygon.as_planar(self.polytope.points) if self.polytope.dimension <= 2 else None
 
+    def in_unit_cube(self) -> bool:
+        """Tell whether a unit cube of some lattice basis holds the set, which makes it convex."""
+        return max(shape_of(box_of(self._corners[0]))) <= 2
+
     def table_in(self, frame: Frame) -> Array:
         """Return the set's run table in a frame that holds it."""
         table, own = self.runs
@@ -100,10 +106,24 @@ class PointSet:
         pairs = (pair for members in classes.values() for pair in combinations(members, 2))
         middles = (tuple((a + b) // 2 for a, b in zip(*pair, strict=True)) for pair in pairs)
         unseen = (middle for middle in middles if middle not in sample)
-        for _, middle in zip(range(_MIDPOINTS_TRIED), unseen, strict=False):
-            matches = self._source[:, 0] == middle[0]
-            for axis in range(1, self.dimension):
-                matches &= self._source[:, axis] == middle[axis]
-            if not matches.any():
-                return middle
-        return None
+        return next(filter(self._lacks, islice(unseen, _MIDPOINTS_TRIED)), None)
+
+    def centre(self) -> Task[tuple[int, ...] | None]:
+        """Return the rounded mean of a sparse set if that is missing.
+
+        In many dimensions midpoints are rarely lattice points, and facets are too many.
+        """
+        if self.dense or self.dimension < 8:
+            return None
+        sample = exact(spread_sample(self._source, 1024))
+        mean = (2 * sample.sum(axis=0) + len(sample)) // (2 * len(sample))
+        if not self._lacks(tuple(mean)):
+            return None
+        inside = yield from contains(self.polytope, compact(mean[None]), programming=True)
+        return tuple(mean) if inside[0] else None
+
+    def _lacks(self, point: tuple[int, ...]) -> bool:
+        matches = self._source[:, 0] == point[0]
+        for axis in range(1, self.dimension):
+            matches &= self._source[:, axis] == point[axis]
+        return not matches.any()

@@ -37,8 +37,8 @@ class Polytope:
         """Return the hull of points in any position, given in the local coordinates of `frame`."""
         costly = thinning.is_costly(points)
         inner = sampled_frame(points) if costly else fit_frame(points, least_count)
-        local = inner.local(points)
-        return cls(thinning.drop_deep_points(local) if costly else local, frame.then(inner))
+        local, thin = inner.local(points), costly and points.shape[1] > 2
+        return cls(thinning.drop_deep_points(local) if thin else local, frame.then(inner))
 
     @cached_property
     def box(self) -> tuple[list[int], list[int]]:

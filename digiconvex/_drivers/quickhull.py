@@ -11,6 +11,7 @@ from . import polygon, tables
 from .arrays import SAFE, Box, box_of, compact, exact, reach_of, shape_of, sorted_points, translate
 from .frames import fit_frame
 from .runs import Runs, boxed_runs, framed_runs, sorted_runs
+from .thinning import drop_deep_points
 
 
 class PartialHull:
@@ -68,6 +69,8 @@ class PartialHull:
 
 def hull_vertices(points: Array) -> Array:
     """Return the vertices of any planar set: by quickhull while it halves, then by sorting."""
+    if max(shape_of(box_of(points))) > SAFE:
+        points = drop_deep_points(points)
     hull = PartialHull(points).run()
     if not len(hull):
         return hull.vertices()

@@ -69,7 +69,7 @@ class Oracle:
                 continue
             facets = facets.astype(dtype, copy=False)
             cost = 2 * size * size * (len(self._rows) / 2000 + size / 100) * slowdown(facets)
-            step = max(int(_SLICE / cost), 2)
+            step = int(_SLICE / cost) + 1
             for start in range(0, len(todo), step):
                 chunk = todo[start : start + step]
                 statuses[chunk], facets[chunk] = self._locate(queries[chunk].astype(dtype), cost)

@@ -27,7 +27,7 @@ def drop_deep_points(points: Array) -> Array:
     either way on each axis, stays strictly inside a hull of other corners, its point is no vertex.
     """
     dimension = points.shape[1]
-    if not 3 <= dimension <= 6 or not is_costly(points):
+    if not 2 <= dimension <= 6 or not is_costly(points):
         return points
     box = box_of(points)
     shifts = [max(side.bit_length() - _NARROW_BITS // dimension, 0) for side in shape_of(box)]

@@ -22,8 +22,8 @@ _NEXT, _STAMP, _LOCAL, MARK_FIELDS = range(4)
 RANK, SLOTS, WORK, PENDING, _TOP, _FREE, _CURSOR, _CLOCK, _CORNERS = range(9)
 _HEADER = 48
 
-# Linking the facets around a new point is quadratic and cannot be interrupted.
-MAX_RING = 1 << 16
+# Past 3D, linking the facets around a new point is quadratic and cannot be interrupted.
+MAX_RING = 1 << 15
 CROWDED = -4
 
 
@@ -195,6 +195,29 @@ def _third_holds(bits: Array, words: int, ring: int, a: int, b: int) -> bool:
     return False
 
 
+@inlined
+def _link(table: Array, pool: Array, a: int, b: int) -> bool:
+    return _append(table, pool, a, NEIGHBOURS, b) and _append(table, pool, b, NEIGHBOURS, a)
+
+
+@helper
+def _link_edges(table: Array, marks: Array, pool: Array, ring: int) -> bool:
+    """Do `_link_ring` in linear time in three dimensions, where one shared point makes an edge."""
+    pool[_CLOCK] += 1
+    for i in range(ring):
+        facet, newest, older = table[i, _RING], -1, -1  # it has two edges at the new point
+        for at in items(table, facet, POINTS):
+            point = np.uint64(pool[at])
+            other = marks[point, _LOCAL]
+            if marks[point, _STAMP] == pool[_CLOCK] and other != newest and other != older:
+                newest, older = other, newest
+                if not _link(table, pool, facet, other):
+                    return False
+            marks[point, _STAMP], marks[point, _LOCAL] = pool[_CLOCK], facet
+        pool[WORK] += table[facet, POINTS + 1]
+    return True
+
+
 @helper
 def _link_ring(table: Array, marks: Array, pool: Array, ring: int) -> bool:
     """Make neighbours of the facets around the new point that meet in a ridge."""
@@ -222,8 +245,7 @@ def _link_ring(table: Array, marks: Array, pool: Array, ring: int) -> bool:
                 pool[WORK] += ring * words // 2
                 if _third_holds(bits, words, ring, a, b):
                     continue
-            linked = _append(table, pool, first, NEIGHBOURS, second)
-            if not (linked and _append(table, pool, second, NEIGHBOURS, first)):
+            if not _link(table, pool, first, second):
                 return False
     pool[WORK] += ring * ring * words // 2
     return True
@@ -247,9 +269,13 @@ def _insert(
         ring = _raise_facets(limits, planes, table, marks, pool, table[i, _VISIBLE], ring)
         if ring < 0:
             return ring
-    if ring > MAX_RING:
+    if pool[RANK] == 4:
+        linked = _link_edges(table, marks, pool, ring)
+    elif ring <= MAX_RING:
+        linked = _link_ring(table, marks, pool, ring)
+    else:
         return CROWDED
-    if not _link_ring(table, marks, pool, ring):
+    if not linked:
         return FULL
     for i in range(ring):
         if not _append(table, pool, table[i, _RING], POINTS, point):
@@ -285,24 +311,3 @@ def grow(
 
 begin_hull = Kernel(begin)
 grow_hull = Kernel(grow)
-
-
-@Kernel
-def mark_vertices(
-    starts: Array, members: Array, firsts: Array, facets: Array, shared: Array, vertex: Array
-) -> None:
-    """Mark the points that share all their facets with no other point.
-
-    Facet f holds members[starts[f]:starts[f + 1]]; point p lies on facets[firsts[p]:firsts[p + 1]].
-    """
-    for point in range(len(vertex)):
-        degree = firsts[point + 1] - firsts[point]
-        vertex[point] = degree > 0
-        for i in range(degree):
-            facet = facets[firsts[point] + i]
-            for at in range(starts[facet], starts[facet + 1]):
-                other = members[at]
-                on_all_so_far = i == 0 or shared[other] == firsts[point] + i
-                shared[other] = firsts[point] + i + 1 if on_all_so_far else 0
-                if shared[other] == firsts[point + 1] and other != point:
-                    vertex[point] = False
