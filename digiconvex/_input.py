@@ -103,6 +103,8 @@ def as_integers(array: Array, name: str) -> Array:
     kind = array.dtype.kind
     if kind == "u" and array.itemsize == 8 and array.size and array.max() >= 2**63:
         return array.astype(object)
+    if array.dtype == np.uint64:
+        array = array.view(np.int64)
     if kind in "iu":
         narrow = array.itemsize < 4 or (kind == "i" and array.itemsize == 4)
         array = array.astype(np.int32 if narrow else np.int64, copy=False)

@@ -102,7 +102,7 @@ def test_regions(shape, names, dtype):
         assert table["solidity"].max() <= 1
 
 
-@pytest.mark.skipif(numba.config.DISABLE_JIT, reason="too slow without the JIT")
+@pytest.mark.compiled
 def test_regions_of_an_image_read_in_several_chunks():
     tile = np.pad(samples.ball(20, 2), 2).astype(np.int32)
     numbers = np.arange(1, 40 * 40 + 1, dtype=np.int32).reshape(40, 40)

@@ -39,6 +39,7 @@ def count_convex(shape, method, stride=1):
     return sum(verdicts)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("shape", CONVEX_SUBSETS)
 def test_convex_subsets_of_a_grid(shape):
     masks = all_subsets(shape)
@@ -54,6 +55,7 @@ def grids_and_methods():
             yield pytest.param(shape, method, marks=() if quick else pytest.mark.exhaustive)
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize(("shape", "method"), list(grids_and_methods()))
 def test_convex_subsets_by_each_method(shape, method):
     assert count_convex(shape, method) == CONVEX_SUBSETS[shape]
@@ -103,6 +105,7 @@ def test_whites_tetrahedron_and_its_double(method):
         assert point not in naive.points
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("method", ["auto", "lp"])
 def test_the_cross_polytope_in_20_dimensions(method):
     tips = np.vstack([np.eye(20, dtype=int), -np.eye(20, dtype=int)])
@@ -113,6 +116,7 @@ def test_the_cross_polytope_in_20_dimensions(method):
     assert dc.in_convex_hull(20 * tips, queries).tolist() == [True, False, False]
 
 
+@pytest.mark.compiled
 def test_the_10_cube():
     hull = dc.convex_hull(list(product((0, 3), repeat=10)))
     assert (len(hull.inequalities), len(hull.vertices), hull.volume) == (20, 1024, 3**10)
@@ -162,6 +166,7 @@ def test_a_scattered_set_in_many_dimensions_lacks_its_centre():
     assert max(map(abs, report.witness)) < 15
 
 
+@pytest.mark.compiled
 def test_a_cone_with_more_facets_at_its_apex_than_higher_dimensions_allow():
     steps = np.arange(33_000)
     base = np.column_stack([steps, steps * steps, 0 * steps])

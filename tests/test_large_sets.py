@@ -13,8 +13,6 @@ from digiconvex._kernels import quickhull as kernels
 from . import oracle, samples
 from .samples import rows
 
-compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="too slow without the JIT")
-
 
 def layouts(rng, points):
     yield points
@@ -42,7 +40,7 @@ def without_middle(points):
 @pytest.mark.parametrize(
     ("radius", "dimension"),
     [(3000, 1), (40, 2), (12, 3), (7, 4), (4, 5)]
-    + [pytest.param(*size, marks=compiled_only) for size in [(400, 2), (52, 3)]],
+    + [pytest.param(*size, marks=pytest.mark.compiled) for size in [(400, 2), (52, 3)]],
 )
 def test_every_layout(radius, dimension):
     rng = np.random.default_rng(radius)
@@ -163,7 +161,7 @@ def test_repeats_that_stall_quickhull_do_not_fool_it():
     assert not dc.is_digital_convex(np.vstack([without_middle(disc)[0], crowd]), method="quickhull")
 
 
-@compiled_only
+@pytest.mark.compiled
 def test_the_farthest_point_search_is_vectorised():
     search = numba.njit(lambda x, y, dx, dy: kernels._top_blocks(x, y, dx, dy))
     assert search(np.arange(9, dtype=np.int32), np.zeros(9, np.int32), 1, 2)[0] == 16
@@ -183,7 +181,7 @@ def peak_share(call, points):
     return peak / points.nbytes
 
 
-@compiled_only
+@pytest.mark.compiled
 def test_extra_memory():
     rng = np.random.default_rng(0)
     disc = np.argwhere(samples.ball(500, 2))

@@ -48,6 +48,7 @@ def test_mean_sizes_match_the_volumes():
         assert np.diff(batch.offsets).mean() == pytest.approx(volume, rel=0.01)
 
 
+@pytest.mark.compiled
 def test_a_polytope_with_too_many_facets_for_the_kernel():
     points = dc.random.polytope((3,) * 8, 40, rng=0)
     assert len(points) >= 40

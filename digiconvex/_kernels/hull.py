@@ -23,7 +23,7 @@ RANK, SLOTS, WORK, PENDING, _TOP, _FREE, _CURSOR, _CLOCK, _CORNERS = range(9)
 _HEADER = 48
 
 # Past 3D, linking the facets around a new point is quadratic and cannot be interrupted.
-MAX_RING = 1 << 15
+MAX_RING = 1 << 14
 CROWDED = -4
 
 
@@ -247,7 +247,7 @@ def _link_ring(table: Array, marks: Array, pool: Array, ring: int) -> bool:
                     continue
             if not _link(table, pool, first, second):
                 return False
-    pool[WORK] += ring * ring * words // 2
+    pool[WORK] += ring * ring * words
     return True
 
 

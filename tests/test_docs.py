@@ -1,0 +1,52 @@
+"""The manual's examples run, its links lead somewhere, and it names what is public."""
+
+import doctest
+import re
+from pathlib import Path
+
+import nbclient
+import nbformat
+import pytest
+
+import digiconvex as dc
+
+ROOT = Path(__file__).parent.parent
+PAGES = {path.name: path for path in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
+TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
+
+
+@pytest.mark.parametrize("name", sorted(name for name in PAGES if "```pycon" in TEXTS[name]))
+def test_examples(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    source = "\n".join(re.findall(r"```pycon\n(.*?)```", TEXTS[name], re.DOTALL))
+    examples = doctest.DocTestParser().get_doctest(source, {}, name, name, 0)
+    result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples)
+    assert result.attempted > result.failed == 0
+
+
+def test_links():
+    for name, text in TEXTS.items():
+        for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+            assert (PAGES[name].parent / target).exists(), (name, target)
+
+
+@pytest.mark.parametrize("module", [dc, dc.random, dc.experiment, dc.jit, dc.plot])
+def test_only_documented_names_are_public(module):
+    assert {name for name in dir(module) if not name.startswith("_")} == set(module.__all__)
+    manual = "".join(TEXTS.values())
+    assert [name for name in module.__all__ if not re.search(rf"[`.]{name}[`(.]", manual)] == []
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("notebooks/*.ipynb")))
+def test_notebooks(name, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "notebooks" / name, as_version=4)
+
+    def pictures():
+        outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+        return sum("image/png" in output.get("data", {}) for output in outputs)
+
+    stored = pictures()
+    nbclient.execute(notebook)
+    assert pictures() == stored > 0
