@@ -11,10 +11,9 @@ from .arrays import SAFE, box_of, compact, exact, magnitude, shape_of
 
 def as_planar(points: Array) -> Array:
     """Pad points of fewer than two dimensions with zeros."""
-    missing = 2 - points.shape[1]
-    return (
-        np.hstack([np.zeros((len(points), missing), points.dtype), points]) if missing else points
-    )
+    if points.shape[1] == 2:
+        return points
+    return np.hstack([np.zeros((len(points), 2 - points.shape[1]), points.dtype), points])
 
 
 def vertices_of_sorted(points: Array) -> Array:

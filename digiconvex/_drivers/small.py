@@ -3,6 +3,7 @@
 from .._kernels.policy import Array
 from .._kernels.small_plane import count_one_in_plane
 from .._kernels.small_space import count_one_in_space
+from .polygon import as_planar
 
 # Past these sizes the drivers' linear-time passes win back their Python overhead.
 MAX_IN_PLANE, MAX_IN_SPACE = 2048, 1024
@@ -15,9 +16,11 @@ def count_small(source: Array, test_only: bool) -> tuple[int, int] | None:
     """
     if source.dtype.kind != "i" or not source.size:
         return None
-    size, dimension = source.shape
-    if size > (MAX_IN_PLANE if dimension == 2 else MAX_IN_SPACE):
+    planar = source.shape[1] <= 2
+    if len(source) > (MAX_IN_PLANE if planar else MAX_IN_SPACE):
         return None
-    kernel = count_one_in_plane if dimension == 2 else count_one_in_space
-    distinct, count = kernel.serial(source, test_only)
+    if planar:
+        distinct, count = count_one_in_plane.serial(as_planar(source), test_only)
+    else:
+        distinct, count = count_one_in_space.serial(source, test_only)
     return (int(distinct), int(count)) if count >= 0 else None
