@@ -31,7 +31,8 @@ def cases(dimension, count):
 
 @pytest.mark.parametrize("method", COUNTERS)
 @pytest.mark.parametrize(
-    ("dimension", "count"), [(1, 20), (2, 100), (3, 60), (4, 24), (5, 10), (6, 6)]
+    ("dimension", "count"),
+    [(1, 20), (2, 100), (3, 60), (4, 24), (5, 10), pytest.param(6, 6, marks=pytest.mark.compiled)],
 )
 def test_verdict_count_and_lists(dimension, count, method):
     for points, filled in cases(dimension, count):

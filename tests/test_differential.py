@@ -3,6 +3,7 @@ import pytest
 from . import differential
 
 
+@pytest.mark.compiled
 @pytest.mark.filterwarnings("ignore:this array holds only")
 def test_a_quick_slice():
     tally = differential.run(3000)

@@ -6,6 +6,8 @@ import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -176,6 +178,27 @@ def test_a_checkpoint_from_other_parameters_is_refused_untouched(tmp_path):
         with pytest.raises(ValueError, match=complaint):
             run(sampler, trials, checkpoint=path, **GRID | change)
     assert path.read_bytes() == before
+
+
+@dataclass
+class Sampler:
+    shape: tuple
+
+    def __call__(self, size, rng, extra=None):
+        return tuple(subset(self.shape, size=size, rng=rng))
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [(np.arange(3), np.arange(4)), ({1, 2}, {1, 3}), (np.inf, np.nan), (Path("a"), Path("b"))],
+)
+def test_checkpoints_tell_parameters_of_any_kind_apart(tmp_path, one, other):
+    options = {"rng": 0, "checkpoint": tmp_path / "run.json"}
+    first = run(partial(Sampler((3, 3)), extra=one), 50, **options)
+    assert run(partial(Sampler((3, 3)), extra=one), 50, **options) == first
+    for sampler in (partial(Sampler((3, 3)), extra=other), partial(Sampler((3, 4)), extra=one)):
+        with pytest.raises(ValueError, match="other parameters"):
+            run(sampler, 50, **options)
 
 
 def test_format_1_opens_and_resumes(tmp_path):

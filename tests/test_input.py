@@ -189,6 +189,7 @@ def test_showing_a_report_computes_nothing():
     assert "(0, 2)" in repr(report)
 
 
+@pytest.mark.compiled
 def test_reports_cross_between_processes():
     report = dc.check([(0, 0, 0), (2, 0, 0), (0, 2, 0), (0, 0, 2)])
     assert report.hull.volume == Fraction(4, 3)

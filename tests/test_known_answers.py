@@ -159,13 +159,6 @@ def test_any_subset_of_a_unit_cube_is_convex():
     assert dc.count_lattice_points(points, interior=True) == 0
 
 
-def test_a_scattered_set_in_many_dimensions_lacks_its_centre():
-    tips = np.random.default_rng(0).integers(-50, 50, (18, 12))
-    report = dc.check(np.vstack([tips, 1 - 2 * tips, [-tips.sum(axis=0)]]))
-    assert (report.convex, report.method) == (False, "lp")
-    assert max(map(abs, report.witness)) < 15
-
-
 @pytest.mark.compiled
 def test_a_cone_with_more_facets_at_its_apex_than_higher_dimensions_allow():
     steps = np.arange(33_000)

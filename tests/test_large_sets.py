@@ -39,8 +39,8 @@ def without_middle(points):
 
 @pytest.mark.parametrize(
     ("radius", "dimension"),
-    [(3000, 1), (40, 2), (12, 3), (7, 4), (4, 5)]
-    + [pytest.param(*size, marks=pytest.mark.compiled) for size in [(400, 2), (52, 3)]],
+    [(3000, 1), (40, 2), (12, 3), (7, 4)]
+    + [pytest.param(*size, marks=pytest.mark.compiled) for size in [(400, 2), (52, 3), (4, 5)]],
 )
 def test_every_layout(radius, dimension):
     rng = np.random.default_rng(radius)

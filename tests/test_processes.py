@@ -57,14 +57,15 @@ def test_processes_fill_an_empty_cache_together(tmp_path):
 
 def test_no_cache_folder_is_writable():
     code = """
-        from numba.core import caching
         from digiconvex._kernels.small_plane import count_one_in_plane as kernel
-        def refuse(locator):  # permissions would not stop root
-            raise PermissionError
-        caching._CacheLocator.ensure_cache_path = refuse
         print(dc.is_digital_convex([(0, 0), (2, 2)]), kernel.serial.stats.cache_path)
     """
-    assert output(start(code)) == "False None"
+    # Permissions would not stop root.
+    nowhere = {
+        "NUMBA_CACHE_DIR": os.path.join(os.devnull, "cache"),
+        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+    }
+    assert output(start(code, **nowhere)) == "False None"
 
 
 WORK = """

@@ -10,7 +10,7 @@ import numpy as np
 import digiconvex as dc
 
 from . import inputs, meters, peers
-from .meters import Ratio, seconds, time_ratio
+from .meters import Ratio, seconds, side_by_side
 
 FIRST_ANSWER = "import digiconvex as dc\nassert dc.is_digital_convex({})"
 SMALL_SETS = {2: [(0, 0), (1, 0), (5, 1)], 3: [(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 5)]}
@@ -28,7 +28,7 @@ def _ours(points, method="auto"):
 
 def disc_over_sum(order):
     points = inputs.disc(10**7, order)
-    return time_ratio(_ours(points), points.sum)
+    return side_by_side(_ours(points), points.sum)
 
 
 def peer_over_disc(size, order, method="auto"):
@@ -39,12 +39,12 @@ def peer_over_disc(size, order, method="auto"):
 
 
 def sheared_over_plain():
-    return time_ratio(_ours(inputs.disc(10**6, "sheared")), _ours(inputs.disc(10**6, "shuffled")))
+    return side_by_side(_ours(inputs.disc(10**6, "sheared")), _ours(inputs.disc(10**6, "shuffled")))
 
 
 def opencv_over_mask():
     mask = inputs.ball_mask(inputs.RADIUS_OF_DISC[10**7], 2)
-    return time_ratio(_accepts(peers.opencv_mask_test, mask), _ours(mask))
+    return side_by_side(_accepts(peers.opencv_mask_test, mask), _ours(mask))
 
 
 def twenty_over_opencv():
@@ -52,7 +52,7 @@ def twenty_over_opencv():
 
     points = inputs.twenty_points()
     opencv = partial(convexHull, peers.for_opencv(points))
-    return time_ratio(_accepts(dc.is_digital_convex, points), opencv)
+    return side_by_side(_accepts(dc.is_digital_convex, points), opencv)
 
 
 def memory_over_input(make, method="auto"):
@@ -64,7 +64,7 @@ def memory_over_input(make, method="auto"):
 def qhull_over_ball(radius, dimension, order="argwhere", method="auto"):
     plain = inputs.ball(radius, dimension, "shuffled" if order == "sheared" else order)
     ours = _ours(inputs.ball(radius, dimension, order), method)
-    return time_ratio(partial(peers.qhull, plain), ours)
+    return side_by_side(partial(peers.qhull, plain), ours)
 
 
 def large_over_small_ball():
@@ -74,7 +74,7 @@ def large_over_small_ball():
 
 
 def _one_over_two_threads(call):
-    return time_ratio(meters.on_threads(1, call), meters.on_threads(2, call))
+    return side_by_side(meters.on_threads(1, call), meters.on_threads(2, call))
 
 
 def scan_threads():
@@ -85,7 +85,7 @@ def latte_over_barvinok(points):
     ours = partial(dc.count_lattice_points, points, method="barvinok")
     latte = partial(peers.latte_count, points)
     assert ours() == latte()
-    return time_ratio(latte, ours)
+    return side_by_side(latte, ours)
 
 
 def latte_mean():
@@ -105,7 +105,7 @@ def loop_over_batch(count, shape):
         for one in sets:
             hull(one)
 
-    return time_ratio(loop, partial(dc.is_digital_convex_batch, points, offsets))
+    return side_by_side(loop, partial(dc.is_digital_convex_batch, points, offsets))
 
 
 def batch_threads(count, shape):
@@ -115,7 +115,7 @@ def batch_threads(count, shape):
 def skimage_over_regions():
     labels = inputs.coins()
     assert len(dc.check_regions(labels)["label"]) == 10_000
-    return time_ratio(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
+    return side_by_side(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
 
 
 def experiment_memory():
@@ -132,7 +132,7 @@ def reader_over_loadtxt():
         path.write_text("%d,%d\n" * len(points) % tuple(points.ravel().tolist()))
         assert np.array_equal(dc.read_points(path), points)
         loadtxt = partial(np.loadtxt, path, np.int64, delimiter=",")
-        return time_ratio(partial(dc.read_points, path), loadtxt)
+        return side_by_side(partial(dc.read_points, path), loadtxt)
 
 
 def start_over_numba(dimension, cold):
@@ -145,7 +145,7 @@ def start_over_numba(dimension, cold):
             cache = tempfile.mkdtemp(dir=folder) if cold else folder
             meters.run_python(script, NUMBA_CACHE_DIR=cache)
 
-        return time_ratio(partial(start, ours, cold), partial(start, baseline))
+        return side_by_side(partial(start, ours, cold), partial(start, baseline))
 
 
 def _whole_report(points):
@@ -157,4 +157,4 @@ def growth(case, memory):
     calls = [partial(_whole_report, inputs.WORST_CASES[case](size)) for size in (10**6, 10**5)]
     if memory:
         return Ratio(*(meters.extra_bytes(call) / 1e6 for call in calls), "MB")
-    return time_ratio(*calls)
+    return side_by_side(*calls)

@@ -41,7 +41,7 @@ def seconds(*calls):
     return best
 
 
-def time_ratio(top, bottom):
+def side_by_side(top, bottom):
     return Ratio(*seconds(top, bottom))
 
 

@@ -1,11 +1,14 @@
 """The classes that asv runs. Each `setup` warms the JIT."""
 
+import os
 import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import digiconvex as dc
 
-from . import inputs
+from . import inputs, meters
 from .comparisons import FIRST_ANSWER, SMALL_SETS
 from .targets import TARGETS
 
@@ -48,7 +51,7 @@ class Scan:
 
 
 class Barvinok:
-    params = list(range(len(inputs.POLYTOPES)))  # noqa: RUF012
+    params = (list(range(len(inputs.POLYTOPES))),)
     param_names = ("polytope",)
 
     def setup(self, index):
@@ -86,9 +89,9 @@ class Import:
 
 
 class FirstAnswer:
-    params = ([2, 3], ["warm", "cold"])
+    params = ([2, 3], ["warm", "cold", "unwritable"])
     param_names = ("dimension", "cache")
-    number, repeat, warmup_time = 1, 3, 0
+    number, repeat, rounds, warmup_time = 1, 3, 1, 0
 
     def setup(self, dimension, cache):
         dc.is_digital_convex(SMALL_SETS[dimension])
@@ -98,12 +101,29 @@ class FirstAnswer:
         shutil.rmtree(self.empty_cache)
 
     def timeraw_first_answer(self, dimension, cache):
-        redirect = f"import os; os.environ['NUMBA_CACHE_DIR'] = {self.empty_cache!r}"
-        return FIRST_ANSWER.format(SMALL_SETS[dimension]), redirect if cache == "cold" else "pass"
+        settings = {
+            "warm": {},
+            "cold": {"NUMBA_CACHE_DIR": self.empty_cache},
+            "unwritable": {
+                "NUMBA_CACHE_DIR": os.path.join(os.devnull, "cache"),
+                "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
+            },
+        }
+        setup = f"import os; os.environ.update({settings[cache]})"
+        return FIRST_ANSWER.format(SMALL_SETS[dimension]), setup
+
+
+class ColdTogether:
+    number, repeat, rounds, warmup_time = 1, 3, 1, 0
+
+    def time_three_processes(self):
+        with tempfile.TemporaryDirectory() as cache, ThreadPoolExecutor(3) as pool:
+            start = partial(meters.run_python, "-c", NUMBA_CACHE_DIR=cache)
+            list(pool.map(start, [FIRST_ANSWER.format(SMALL_SETS[2])] * 3))
 
 
 class Targets:
-    params = list(TARGETS)  # noqa: RUF012
+    params = (list(TARGETS),)
     param_names = ("target",)
     unit = "ratio"
 

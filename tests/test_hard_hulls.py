@@ -1,0 +1,107 @@
+"""The paths that only thin, degenerate or high-dimensional hulls reach."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+import digiconvex as dc
+from digiconvex._drivers import bisection, facets
+from digiconvex._drivers.tasks import finish
+
+from . import oracle, samples
+from .samples import rows
+
+pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 4])
+def test_bisection_down_to_single_cells(dimension, monkeypatch):
+    monkeypatch.setattr(bisection, "_LEAF_CELLS", 2)
+    rng = np.random.default_rng(dimension)
+    for _ in range(24 // dimension):
+        points, filled = samples.small_set(rng, dimension)
+        missing = sorted(set(rows(filled)) - set(rows(points)))
+        assert rows(dc.missing_points(points, method="barvinok")) == missing
+        some = rows(dc.missing_points(points, method="barvinok", limit=1))
+        assert len(set(some) & set(missing)) == min(len(missing), 1)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("method", ["auto", "barvinok"])
+def test_one_missing_point_in_a_vast_flat_box(method):
+    """White's tetrahedron has lattice points at its vertices only, and here one edge is doubled."""
+    p, q = 618033988749895, 10**15 + 37
+    points = [(0, 0, 0), (2, 0, 0), (0, 0, 1), (p, q, 1)]
+    assert rows(dc.missing_points(points, method=method)) == [(1, 0, 0)]
+
+
+@pytest.mark.parametrize("dimension", [3, 4, 5])
+def test_facets_from_the_outside(dimension):
+    rng = np.random.default_rng(dimension)
+    for scale in (1, 1, 1, 10**20):
+        points = np.vstack(
+            [np.eye(dimension + 1, dimension, dtype=int), rng.integers(-2, 3, (4, dimension))]
+        )
+        naive = oracle.Hull(points.astype(object) * scale)
+        distinct = np.array(naive.points, object if scale > 1 else int)
+        found = finish(facets._from_outside(distinct))
+        assert {(*plane[:-1], -plane[-1]) for plane in rows(found.planes)} == naive.facets
+        assert rows(distinct[found.vertex_indices()]) == naive.vertices()
+
+
+@pytest.mark.compiled
+def test_a_product_of_simplices():
+    """Its subsets have far more facets than its own 15."""
+    simplex = 7 * np.eye(5, 4, dtype=int)
+    points = [np.concatenate(parts) for parts in product(simplex, repeat=3)]
+    assert len(dc.convex_hull(points).inequalities) == 15
+    assert dc.count_lattice_points(points) == 330**3
+
+
+def test_a_hull_that_outgrows_its_first_workspace():
+    """By Gale's evenness condition, 24 points on the moment curve in 6D have 1,520 facets."""
+    points = np.arange(-12, 12)[:, None] ** np.arange(1, 7)
+    assert len(dc.convex_hull(points).inequalities) == 1520
+
+
+@pytest.mark.compiled
+def test_too_many_facets_are_refused_and_the_rest_still_works():
+    hull = dc.convex_hull(np.vstack([np.eye(17, dtype=int), -np.eye(17, dtype=int)]))
+    with pytest.raises(ValueError, match="too many facets"):
+        len(hull.inequalities)
+    assert hull.contains([(0,) * 17, (1,) * 17]).tolist() == [True, False]
+
+
+@pytest.mark.parametrize("reduce", [True, False])
+def test_the_scan_by_linear_programming(reduce):
+    points = np.eye(8, 7, dtype=int) * (3, 2, 1, 1, 1, 1, 1)
+    missing = oracle.Hull(points).missing_points()
+    assert rows(dc.missing_points(points, method="scan", reduce=reduce)) == missing
+
+
+def test_the_surrounding_set_by_linear_programming():
+    triangle = np.array([(0, 0), (5, 1), (2, 4)])
+    expected = np.pad(oracle.surrounding_set(triangle), [(0, 0), (0, 5)])
+    assert rows(dc.surrounding_set(np.pad(triangle, [(0, 0), (0, 5)]))) == rows(expected)
+
+
+def test_a_scattered_set_in_many_dimensions_lacks_its_centre():
+    report = dc.check(1301 * np.eye(13, 12, dtype=int))
+    assert (report.convex, report.method, report.witness) == (False, "lp", (100,) * 12)
+
+
+def test_a_rounded_centre_outside_the_hull_is_no_witness():
+    points = np.eye(9, 8, dtype=int)
+    points[:8, 7] += 5 * np.arange(8)
+    points[7, 7] = 1
+    assert dc.is_digital_convex(np.tile(points, (120, 1)).astype(object) + 2**70)
+
+
+def test_a_single_point_has_no_facets():
+    hull = dc.convex_hull([(4, 5, 6)])
+    assert (hull.inequalities.shape, len(hull.equations)) == ((0, 4), 3)
+    assert repr(hull) == "<Hull of dimension 0 in Z^3>"
+    assert hull.contains([]).shape == dc.in_convex_hull([(4, 5, 6)], []).shape == (0,)
+    assert dc.convex_hull([]).contains([(1, 2)]).tolist() == [False]
+    assert dc.quickhull_steps([]) == []
