@@ -143,7 +143,8 @@ def start_over_numba(dimension, cold):
 
         def start(script, cold=False):
             cache = tempfile.mkdtemp(dir=folder) if cold else folder
-            meters.run_python(script, NUMBA_CACHE_DIR=cache)
+            # An installed package has its bytecode, as Numba does; a bare checkout may not.
+            meters.run_python(script, NUMBA_CACHE_DIR=cache, PYTHONDONTWRITEBYTECODE="")
 
         return side_by_side(partial(start, ours, cold), partial(start, baseline))
 

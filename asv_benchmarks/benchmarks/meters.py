@@ -35,7 +35,7 @@ def seconds(*calls):
     first = [_once(call, 1) for call in calls]
     warm = [_once(call, 1) for call in calls]
     best = list(map(min, first, warm))
-    for _ in range(2 if sum(warm) > 1 else 9):
+    for _ in range(2 if sum(warm) > 2.5 else 9):
         for i, call in enumerate(calls):
             best[i] = min(best[i], _once(call, int(0.03 / warm[i]) + 1))
     return best
