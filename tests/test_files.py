@@ -42,7 +42,7 @@ SAME_POINTS = {
     "comma and space": table("{}, {}"),
     "trailing comma": table("{},{},"),
     "title": table(head="Survey of 2024, plot 3\n=====\n\nx,y\n"),
-    "comments": table("{},{}  # a note", "# made by hand\n"),
+    "comments": table("{},{}  # a note", "# plot 3\n"),
     "blank rows": table(end="\n\n,\n  \n"),
     "pandas index": FRAME.to_csv(),
     "pandas default header": pd.DataFrame(POINTS).to_csv(),

@@ -92,6 +92,23 @@ def test_a_run_does_not_wrap_around_int64(dimension):
     assert dc.check(points).n_lattice_points == 2**64
 
 
+@pytest.mark.parametrize("shape", [(3000, 1), (1500, 2), (400, 3, 2), (2, 400, 3)])
+def test_long_boxes_are_read_along_their_length(shape):
+    points = np.random.default_rng(0).permutation(np.argwhere(np.ones(shape, bool))) + 5
+    holed, hole = without_middle(points)
+    assert dc.is_digital_convex(points)
+    assert rows(dc.lattice_points(holed)) == sorted(rows(points))
+    assert rows(dc.missing_points(holed)) == [dc.check(holed).witness] == [tuple(hole)]
+
+
+def test_a_planar_set_of_many_short_runs():
+    points = np.argwhere(np.ones((100, 100), bool)) * (1, 2)
+    report = dc.check(samples.jumbled(np.random.default_rng(0), points))
+    assert (report.convex, report.n_points, report.n_missing) == (False, 10_000, 9900)
+    assert report.witness[1] % 2 == 1
+    assert rows(dc.missing_points(points)) == [(x, y + 1) for x, y in rows(points) if y < 198]
+
+
 def test_one_outlier_that_a_sample_misses():
     rng = np.random.default_rng(0)
     flat = np.column_stack([ellipsoid(rng, 40, 2)] * 2)[:, :3]
@@ -188,6 +205,13 @@ def test_extra_memory():
     assert peak_share(dc.is_digital_convex, disc) < 0.05
     shuffled = rng.permutation(disc)
     sheared = shuffled @ np.array([[10**6 + 1, 10**6], [10**12 + 10**6 + 1, 10**12 + 1]])
-    for points in (shuffled, sheared, shuffled << 32, rng.integers(0, 2**40, disc.shape)):
+    strip = np.argwhere(np.ones((len(disc) // 2, 2), bool))
+    scattered = [
+        shuffled << 32,
+        5 * shuffled,
+        shuffled * (1, 2),
+        rng.integers(0, 2**40, disc.shape),
+    ]
+    for points in (shuffled, sheared, strip, strip[::2].copy(), *scattered):
         for method in ("auto", "quickhull"):
             assert peak_share(lambda p, m=method: dc.is_digital_convex(p, method=m), points) < 1.25

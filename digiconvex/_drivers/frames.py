@@ -90,8 +90,13 @@ def fit_frame(points: Array, least_count: int = 0) -> Frame:
             frame = _reduced_frame(exact(box[0]) + corners[0], edges)
             if not full or 2 * math.prod(shape_of(box_of(frame.local(points)))) < cells:
                 return frame
-    by_width = sorted(range(len(shape)), key=shape.__getitem__)
-    return Frame.at(box[0], by_width if max(shape) > 8 * shape[-1] else None)
+    return Frame.at(box[0], axis_order(shape))
+
+
+def axis_order(shape: list[int]) -> list[int]:
+    """Keep the order of a box's axes, unless its rows would be needlessly short."""
+    axes = list(range(len(shape)))
+    return sorted(axes, key=shape.__getitem__) if max(shape) > 8 * shape[-1] else axes
 
 
 def sampled_frame(points: Array) -> Frame:

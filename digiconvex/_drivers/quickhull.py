@@ -101,7 +101,8 @@ def _distinct(points: Array, box: Box, vertices: Array) -> Runs:
     cells in its box in a reduced basis.
     """
     if math.prod(shape_of(box)) <= 8 * len(points):
-        return boxed_runs(points, box)
-    runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)
+        runs = boxed_runs(points, box)
+    else:
+        runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)
     assert runs is not None  # the vertices span the set's affine hull
     return runs

@@ -22,7 +22,7 @@ from .arrays import (
     strides_of,
     unroll,
 )
-from .frames import Frame, fit_frame
+from .frames import Frame, axis_order, fit_frame
 
 # A bitmap may take this many bits per point: half of what a planar int64 point takes.
 _BITS_PER_POINT = 64
@@ -52,7 +52,7 @@ def mask_runs(mask: Array) -> Runs:
 def mask_table(mask: Array) -> Array:
     bitmap = np.empty(mask.size // 64 + 1, np.uint64)
     kernels.pack_cells(mask.ravel().view(np.uint8), bitmap)
-    return _read_bitmap(bitmap, list(mask.shape))
+    return _read_bitmap(bitmap, list(mask.shape), _room_for_runs(bitmap, list(mask.shape)))
 
 
 def dense_runs(points: Array) -> Runs | None:
@@ -60,24 +60,31 @@ def dense_runs(points: Array) -> Runs | None:
     if runs := sorted_runs(points):
         return runs
     allowance = _BITS_PER_POINT * len(points)
+    # A planar set with more runs than this is scattered, and quickhull needs less memory for it.
+    most_runs = len(points) // 8 + 4096 if points.shape[1] <= 2 else math.inf
     sample = spread_sample(points, 16 + 12 * points.shape[1])
     if math.prod(shape_of(box_of(sample))) <= allowance:
         box = box_of(points)
         if math.prod(shape_of(box)) <= allowance:
-            return boxed_runs(points, box)
+            return boxed_runs(points, box, most_runs)
     frame = fit_frame(sample)
     if frame.dimension == 0 or math.prod(shape_of(box_of(frame.local(sample)))) > allowance:
         return None
-    return framed_runs(points, frame, allowance)
+    return framed_runs(points, frame, allowance, most_runs)
 
 
-def boxed_runs(points: Array, box: Box) -> Runs:
-    """Return the runs of points through a bitmap of their box."""
-    frame = Frame.at(box[0])
-    return Runs(_mark(points, frame, shape_of(box)), frame)
+def boxed_runs(points: Array, box: Box, most_runs: float = math.inf) -> Runs | None:
+    """Return the runs of points through a bitmap of their box, along its length if it is long."""
+    shape = shape_of(box)
+    order = axis_order(shape)
+    frame = Frame.at(box[0], order)
+    table = _mark(points, frame, [shape[axis] for axis in order], most_runs)
+    return None if table is None else Runs(table, frame)
 
 
-def framed_runs(points: Array, frame: Frame, allowance: float) -> Runs | None:
+def framed_runs(
+    points: Array, frame: Frame, allowance: float, most_runs: float = math.inf
+) -> Runs | None:
     """Return the runs of points whose box in the frame has at most `allowance` cells."""
     box = _wrapped_box(points, frame) if points.dtype != object else None
     if box is None:
@@ -90,7 +97,8 @@ def framed_runs(points: Array, frame: Frame, allowance: float) -> Runs | None:
     if math.prod(shape_of(box)) > allowance:
         return None
     corner = Frame.at(box[0])
-    return Runs(_mark(points, reader.then(corner), shape_of(box)), frame.then(corner))
+    table = _mark(points, reader.then(corner), shape_of(box), most_runs)
+    return None if table is None else Runs(table, frame.then(corner))
 
 
 def sorted_runs(points: Array) -> Runs | None:
@@ -133,8 +141,8 @@ def _wrapped_forms(weights: Array, origin: Array) -> Array:
     return (np.column_stack([weights, -(weights @ origin)]) % 2**64).astype(np.uint64, order="C")
 
 
-def _mark(points: Array, frame: Frame, shape: list[int]) -> Array:
-    """Return the table of points whose local coordinates are known to lie in range(shape)."""
+def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Array | None:
+    """Return the table of points whose local coordinates lie in range(shape), unless too long."""
     if points.dtype == object:
         points, frame = frame.local(points), Frame.at([0] * len(shape))
     form = _wrapped_forms(exact([strides_of(shape)]) @ frame.forward, frame.origin)[0]
@@ -144,11 +152,16 @@ def _mark(points: Array, frame: Frame, shape: list[int]) -> Array:
     kernels.mark_cells(points, form, bitmaps, unroll(points), parts=parts)
     for other in bitmaps[1:]:
         bitmaps[0] |= other
-    return _read_bitmap(bitmaps[0], shape)
+    room = _room_for_runs(bitmaps[0], shape)
+    return _read_bitmap(bitmaps[0], shape, room) if room <= most_runs else None
 
 
-def _read_bitmap(bitmap: Array, shape: list[int]) -> Array:
+def _room_for_runs(bitmap: Array, shape: list[int]) -> int:
     # A stretch is cut at each row's end, but never into more pieces than it has points.
     points, stretches = kernels.count_bits(bitmap)
-    table = np.empty((min(points, stretches + math.prod(shape[:-1])), len(shape) + 1), np.int64)
+    return min(points, stretches + math.prod(shape[:-1]))
+
+
+def _read_bitmap(bitmap: Array, shape: list[int], room: int) -> Array:
+    table = np.empty((room, len(shape) + 1), np.int64)
     return table[: kernels.read_runs(bitmap, np.array(shape), table)]
