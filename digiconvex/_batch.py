@@ -9,7 +9,7 @@ import numpy as np
 from ._drivers import batch
 from ._drivers.arrays import as_result
 from ._drivers.tasks import finish
-from ._input import as_array, as_integers, as_source
+from ._input import as_array, as_integers, as_points, as_source
 from ._kernels.policy import Array
 
 
@@ -139,8 +139,7 @@ def _offsets_of(sets: list[Array]) -> Array:
 
 
 def _join_each(sets: list[Any]) -> Batch:
-    sources = [as_source(points, f"set {i}") for i, points in enumerate(sets)]
-    sources = [np.argwhere(source) if source.dtype == bool else source for source in sources]
+    sources = [as_points(points, f"set {i}") for i, points in enumerate(sets)]
     filled = {i: source for i, source in enumerate(sources) if len(source)}
     first = next(iter(filled), 0)
     for i, source in filled.items():

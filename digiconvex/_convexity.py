@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._drivers import methods
-from ._drivers.arrays import as_result, sorted_points
+from ._drivers.arrays import as_result, box_of, sorted_points
 from ._drivers.pointset import PointSet
 from ._drivers.polygon import as_planar
 from ._drivers.quickhull import PartialHull
@@ -133,7 +133,8 @@ def quickhull_steps(points: Any) -> list[Step]:
     _require_plane(source, "quickhull_steps")
     if source.is_empty:
         return []
-    hull = PartialHull(as_planar(sorted_points(source.points())))
+    distinct = as_planar(sorted_points(source.points()))
+    hull = PartialHull(distinct, box_of(distinct))
     steps, remaining = [], as_result(sorted_points(hull.outside()))
     for _ in hull.halvings():
         steps.append(

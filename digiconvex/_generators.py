@@ -16,7 +16,7 @@ from ._drivers.arrays import as_result, dtype_for, magnitude
 from ._drivers.batch import mask_points
 from ._drivers.pointset import PointSet
 from ._drivers.tasks import finish
-from ._input import MAX_DIMENSION, as_count, as_source
+from ._input import MAX_DIMENSION, as_count, as_points
 from ._kernels.batch import fill_hulls
 from ._kernels.policy import Array, parts_for
 
@@ -142,8 +142,7 @@ def remove(sets: Any, count: int = 1, *, rng: Any = None) -> Any:
 def _as_sets(sets: Any) -> Batch:
     if isinstance(sets, Batch):
         return as_batch(sets)
-    source = as_source(sets)
-    points = np.argwhere(source) if source.dtype == bool else source
+    points = as_points(sets)
     return Batch(points, np.array([0, len(points)]))
 
 

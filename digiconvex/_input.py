@@ -34,9 +34,14 @@ def as_source(points: Any, name: str = "points") -> Array:
     return as_integers(array, name)
 
 
+def as_points(points: Any, name: str = "points") -> Array:
+    """Like `as_source`, with a mask turned into the indices of its true cells."""
+    source = as_source(points, name)
+    return np.argwhere(source) if source.dtype == bool else source
+
+
 def as_queries(queries: Any, dimension: int) -> Array:
-    array = as_source(queries, "queries")
-    array = np.argwhere(array) if array.dtype == bool else array
+    array = as_points(queries, "queries")
     if len(array) and dimension and array.shape[1] != dimension:
         raise ValueError(f"queries have {array.shape[1]} coordinates, but points have {dimension}")
     return array

@@ -103,10 +103,8 @@ def count_masks(masks: Array, test_only: bool) -> Task[Array]:
 def _count_runs(table: Array, owners: Array, total: int) -> Task[Array]:
     """Like `count_sets`, for `total` sets that each own some of a table of disjoint runs."""
     offsets = np.append(0, 2 * np.cumsum(np.bincount(owners, minlength=total)))
-    ends, sizes = (
-        np.empty((2 * len(table), table.shape[1] - 1), np.int64),
-        np.zeros(total, np.int64),
-    )
+    ends = np.empty((2 * len(table), table.shape[1] - 1), np.int64)
+    sizes = np.zeros(total, np.int64)
     group_ends(table, owners, offsets.copy(), ends, sizes)
     counts = yield from count_sets(ends, offsets, test_only=False)
     counts[:, 0] = sizes

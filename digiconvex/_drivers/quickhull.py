@@ -17,8 +17,7 @@ from .thinning import drop_deep_points
 class PartialHull:
     """Quickhull under way, on its own copy of the points as two columns."""
 
-    def __init__(self, points: Array) -> None:
-        self.box = box = box_of(points)
+    def __init__(self, points: Array, box: Box) -> None:
         self._origin, width = box[0], max(shape_of(box))
         dtype = np.int32 if width <= 2**31 else np.int64 if width <= SAFE else object
         self._x, self._y = np.empty((2, len(points)), dtype)
@@ -69,9 +68,10 @@ class PartialHull:
 
 def hull_vertices(points: Array) -> Array:
     """Return the vertices of any planar set: by quickhull while it halves, then by sorting."""
-    if max(shape_of(box_of(points))) > SAFE:
-        points = drop_deep_points(points)
-    hull = PartialHull(points).run()
+    box = box_of(points)
+    if max(shape_of(box)) > SAFE:
+        points = drop_deep_points(points)  # the box stays, as every vertex does
+    hull = PartialHull(points, box).run()
     if not len(hull):
         return hull.vertices()
     rest = np.vstack([hull.vertices(), hull.outside()])
@@ -81,8 +81,9 @@ def hull_vertices(points: Array) -> Array:
 
 def is_convex(points: Array) -> bool:
     """Run Algorithm 1, in O(n + h log r) even when points repeat."""
-    hull = PartialHull(points).run()
-    vertices, stalled, box = hull.vertices(), len(hull) > 0, hull.box
+    box = box_of(points)
+    hull = PartialHull(points, box).run()
+    vertices, stalled = hull.vertices(), len(hull) > 0
     del hull
     count = polygon.count_points(vertices)
     if count > len(points):

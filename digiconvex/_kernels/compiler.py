@@ -1,4 +1,4 @@
-"""Everything that reaches below Numba's public interface: helper builds and the disk cache."""
+"""Helper builds and the disk cache, which both reach below Numba's public interface."""
 
 import zlib
 from collections.abc import Callable

@@ -52,10 +52,8 @@ def bound_facets(points: Array, starts: Array, members: Array, facets: Array, bo
         for axis in range(len(boxes)):
             low = high = points[members[starts[facets[i]]], axis]
             for at in range(starts[facets[i]], starts[facets[i] + 1]):
-                low, high = (
-                    min(low, points[members[at], axis]),
-                    max(high, points[members[at], axis]),
-                )
+                value = points[members[at], axis]
+                low, high = min(low, value), max(high, value)
             boxes[axis, 0, i], boxes[axis, 1, i] = low, high
 
 
