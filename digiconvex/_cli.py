@@ -16,8 +16,8 @@ from ._batch import check_regions
 from ._convexity import check
 from ._counting import missing_points
 from ._drivers.methods import TESTING_METHODS
-from ._extras import require
 from ._files.reader import read_points
+from ._kernels.lazy import require
 from ._kernels.policy import Array
 from ._report import Report
 
@@ -108,7 +108,8 @@ def _try_file(name: str, options: argparse.Namespace) -> int:
 
 
 def _complain(prefix: str, message: str) -> None:
-    print(f"{prefix}: {message}", file=sys.stderr)
+    if sys.stderr is not None:  # print would fall back on standard output
+        print(f"{prefix}: {message}", file=sys.stderr)
 
 
 def _show_set(name: str, points: Array, options: argparse.Namespace) -> bool:

@@ -6,10 +6,11 @@ import numpy as np
 
 from ._drivers import listing, tables
 from ._drivers.arrays import box_of, exact, shape_of, spread_sample, translate
+from ._drivers.digits import spelled
 from ._drivers.pointset import PointSet
 from ._drivers.polytope import Polytope
 from ._drivers.tasks import finish
-from ._extras import require
+from ._kernels.lazy import require
 from ._kernels.policy import Array
 
 SET_COLOUR, MISSING_COLOUR, HULL_COLOUR, FAINT_COLOUR = "#3b75af", "#e8590c", "#222222", "#c4c9cf"
@@ -54,7 +55,9 @@ class Canvas:
 
     def _frame_axes(self) -> None:
         names = ["row", "column"] if self._as_image else "xyz"
-        labels = [f"{n} − {o}" if o else n for n, o in zip(names, self._origin, strict=False)]
+        labels = [
+            f"{n} − {spelled(o)}" if o else n for n, o in zip(names, self._origin, strict=False)
+        ]
         sides = self._high - self._low + 1
         margins = 0.5 + 0.03 * sides
         for i, axis in enumerate("xyz"[: len(sides)]):
@@ -128,7 +131,7 @@ class Canvas:
 def _edges(polytope: Polytope) -> Array:
     """Return the pairs of vertices of a 3D polytope that two facets share."""
     facets = finish(polytope.facets())
-    vertices = set(facets.vertex_indices().tolist())
+    vertices = set(finish(facets.vertex_indices()).tolist())
     around: dict[int, list[int]] = {}
     for facet, member in zip(facets.owners().tolist(), facets.members.tolist(), strict=True):
         if member in vertices:

@@ -7,8 +7,8 @@ import numpy as np
 from . import _convexity, _counting
 from ._drawing import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas
 from ._drivers.pointset import PointSet
-from ._extras import require
 from ._input import as_source
+from ._kernels.lazy import require
 
 
 def quickhull_steps(points: Any, axes: Any = None) -> Any:

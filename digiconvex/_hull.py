@@ -1,7 +1,6 @@
 """The exact convex hull as users see it."""
 
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from ._drivers.arrays import as_result, sorted_points
 from ._drivers.pointset import PointSet
 from ._drivers.tasks import finish
 from ._input import as_queries, as_source
+from ._kernels.lazy import lazy
 from ._kernels.policy import Array
 
 
@@ -36,7 +36,7 @@ class Hull:
         self._polytope = None if points.is_empty else points.polytope
         self.affine_dimension: int = self._polytope.dimension if self._polytope else -1
 
-    @cached_property
+    @lazy
     def vertices(self) -> Array:
         if self._polytope is None:
             return np.empty((0, self._dimension), np.int64)
@@ -44,20 +44,20 @@ class Hull:
         vertices = sorted_points(self._polytope.frame.outer(local))
         return as_result(polygon.vertices_of_sorted(vertices) if self._dimension == 2 else vertices)
 
-    @cached_property
+    @lazy
     def inequalities(self) -> Array:
         if self._polytope is None or self.affine_dimension == 0:
             return np.empty((0, self._dimension + 1), np.int64)
         planes = finish(self._polytope.facets(), self._progress).planes
         return _as_rows(self._polytope.frame.outer_planes(planes))
 
-    @cached_property
+    @lazy
     def equations(self) -> Array:
         if self._polytope is None:
             return np.array([[0] * self._dimension + [1]], np.int64)
         return _as_rows(self._polytope.frame.equations())
 
-    @cached_property
+    @lazy
     def volume(self) -> Fraction:
         if self._polytope is None or self.affine_dimension < self._dimension:
             return Fraction(0)

@@ -15,6 +15,7 @@ from ._drivers.arrays import as_result
 from ._kernels.policy import Array
 
 MAX_DIMENSION = 32
+_TRUTHS = (bool, np.bool_)
 _ROUND_IT = "round the values first if that is what you mean"
 
 
@@ -30,6 +31,8 @@ def as_source(points: Any, name: str = "points") -> Array:
         return array
     if array.shape == (0,):
         return np.empty((0, 0), np.int64)
+    if array.shape[1:] == (1, 2):  # a contour from OpenCV
+        array = array[:, 0]
     _check_shape(array, points, name)
     return as_integers(array, name)
 
@@ -53,14 +56,14 @@ def as_array(values: Any, name: str) -> Array:
         if np.ma.is_masked(values):
             raise ValueError(f"{name} has masked entries; drop or fill them first")
         return np.asarray(values.data)
-    if hasattr(values, "columns") and hasattr(values, "iloc") and values.shape[1]:
-        if values.dtypes.nunique() == 1 and isinstance(values.dtypes.iloc[0], np.dtype):
-            return values.to_numpy()
-        # A common dtype for mixed columns would be a float.
-        columns = (values.iloc[:, i].to_numpy(object) for i in range(values.shape[1]))
-        return np.column_stack([as_integers(column, name) for column in columns])
+    if hasattr(values, "collect_schema") and hasattr(values, "collect"):  # a polars LazyFrame
+        values = values.collect()
+    elif hasattr(values, "compute") and hasattr(values, "columns"):  # a Dask DataFrame
+        values = values.compute()
+    if columns := _columns_of(values):
+        return _from_columns(columns, name)
     if hasattr(values, "__array__") or hasattr(values, "__array_interface__"):
-        return np.asarray(values)
+        return _as_truths(np.asarray(values), name)
     if isinstance(values, str | bytes | os.PathLike):
         raise TypeError(f"{name} is a string or path; use read_points(path) to load a file")
     if isinstance(values, memoryview):
@@ -68,6 +71,52 @@ def as_array(values: Any, name: str) -> Array:
     if isinstance(values, Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be rows of integers or a mask, not {type(values).__name__}")
     return _from_rows(list(values), name)
+
+
+def _columns_of(table: Any) -> list[Any]:
+    """Return the columns of a pandas, polars or Arrow table, unless they are one plain array."""
+    if hasattr(table, "get_columns"):
+        return table.get_columns()
+    if hasattr(table, "column_names"):
+        return list(table.columns)
+    if not (hasattr(table, "columns") and hasattr(table, "iloc")):
+        return []
+    if table.dtypes.nunique() == 1 and isinstance(table.dtypes.iloc[0], np.dtype):
+        return []
+    return [table.iloc[:, i] for i in range(table.shape[1])]
+
+
+def _from_columns(columns: list[Any], name: str) -> Array:
+    """Convert each column on its own, as a dtype common to all could be a float."""
+    arrays = [_as_truths(_column_values(column), name) for column in columns]
+    if any(array.dtype != bool for array in arrays):
+        numbers = (array.view(np.uint8) if array.dtype == bool else array for array in arrays)
+        arrays = [as_integers(array, name) for array in numbers]
+    return np.stack(arrays).T
+
+
+def _column_values(column: Any) -> Array:
+    if str(getattr(column, "dtype", "")) not in ("Int128", "UInt128"):  # NumPy has no such type
+        array = np.asarray(column)
+        if not _may_be_rounded(array) or str(getattr(column, "dtype", "")).lower() == "float64":
+            return array
+    return np.array(
+        column.to_pylist() if hasattr(column, "to_pylist") else column.to_list(), object
+    )
+
+
+def _may_be_rounded(array: Array) -> bool:
+    return array.dtype == np.float64 and not (abs(array) < 2**53).all()
+
+
+def _as_truths(array: Array, name: str) -> Array:
+    """Return objects that are all True or False as a mask, and anything else as it is."""
+    if array.dtype != object or not any(type(value) in _TRUTHS for value in array.flat[:64]):
+        return array
+    others = [value for value in array.flat if type(value) not in _TRUTHS]
+    if others and not any(isinstance(value, Rational) for value in others):
+        raise ValueError(f"{name} is a mask with missing values; fill them with True or False")
+    return array if others else array.astype(bool)
 
 
 def _from_rows(rows: list[Any], name: str) -> Array:
@@ -80,9 +129,7 @@ def _from_rows(rows: list[Any], name: str) -> Array:
         odd = next((i for i, size in enumerate(sizes) if size != sizes[0]), None)
         detail = f": row 0 has {sizes[0]} values and row {odd} has {sizes[odd]}" if odd else ""
         raise ValueError(f"{name} has ragged rows{detail}; give each point d integers") from None
-    if array.dtype == np.float64 and array.size and not (abs(array) < 2**53).all():
-        return np.array(rows, dtype=object)  # NumPy may have rounded large integers
-    return array
+    return np.array(rows, dtype=object) if _may_be_rounded(array) else _as_truths(array, name)
 
 
 def _check_shape(array: Array, points: Any, name: str) -> None:

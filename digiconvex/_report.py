@@ -1,13 +1,14 @@
 """The result of `check`."""
 
-from functools import cached_property
 from typing import Any
 
 from ._drawing import draw_set
 from ._drivers import listing, methods
+from ._drivers.digits import spelled, spelled_point
 from ._drivers.pointset import PointSet
 from ._drivers.tasks import finish
 from ._hull import Hull
+from ._kernels.lazy import lazy
 
 
 class Report:
@@ -42,15 +43,15 @@ class Report:
     def n_points(self) -> int:
         return self._points.size
 
-    @cached_property
+    @lazy
     def witness(self) -> tuple[int, ...] | None:
         return None if self.convex else finish(listing.witness(self._points), self._progress)
 
-    @cached_property
+    @lazy
     def hull(self) -> Hull:
         return Hull(self._points, self._progress)
 
-    @cached_property
+    @lazy
     def n_lattice_points(self) -> int:
         if self.convex:
             return self.n_points
@@ -73,13 +74,16 @@ class Report:
 
     def _rows(self) -> list[tuple[str, str]]:
         """Return what is known so far, as showing a report must not start a computation."""
-        rows = [("n_points", f"{self.n_points:,}"), ("dimension", str(self.dimension))]
+        rows = [("n_points", spelled(self.n_points, ",")), ("dimension", str(self.dimension))]
         rows.append(("method", self.method))
         if self.convex or "n_lattice_points" in vars(self):
-            rows.append(("n_lattice_points", f"{self.n_lattice_points:,}"))
-            rows += [("n_missing", f"{self.n_missing:,}"), ("solidity", f"{self.solidity:.6g}")]
-        if vars(self).get("witness"):
-            rows.append(("witness", str(self.witness)))
+            rows.append(("n_lattice_points", spelled(self.n_lattice_points, ",")))
+            rows += [
+                ("n_missing", spelled(self.n_missing, ",")),
+                ("solidity", f"{self.solidity:.6g}"),
+            ]
+        if witness := vars(self).get("witness"):
+            rows.append(("witness", spelled_point(witness)))
         return rows
 
     def __repr__(self) -> str:

@@ -1,25 +1,34 @@
 """Every route to an answer against an independent counter, on seeded sets in 1 to 6 dimensions.
 
     python -m tests.differential --sets 1000000 --isl     # needs islpy-barvinok
+    python -m tests.differential --grids state.json --minutes 10     # repeat until it is done
 
 The naive oracle gives each shape's facets; NumPy and isl count the points within them. Variants
 are made by maps that keep the count. Each goes through "auto" and both batch calls, and some
-through `jit` or a named method too.
+through `jit` or a named method too. Some are grown past the size thresholds or get a far outlier,
+every report outlives a change to its input, and every set has a time limit.
 """
 
 import argparse
+import faulthandler
+import json
+import math
+import time
 import warnings
 from collections import Counter, defaultdict
-from contextlib import suppress
+from contextlib import contextmanager
 from itertools import count
+from pathlib import Path
 from typing import NamedTuple
 
+import numba
 import numpy as np
 
 import digiconvex as dc
 
 from . import oracle, samples
 
+PATIENCE = 120  # seconds for one set, compiling included
 METHODS = ["rows", "lp", "scan", "barvinok", "quickhull"]
 # Each side of every switch between fast paths, in rows of input.
 LENGTHS = [
@@ -33,6 +42,21 @@ class Case(NamedTuple):
     points: np.ndarray
     distinct: int
     count: int
+
+
+@numba.njit
+def compiled_test(points):
+    return dc.jit.is_digital_convex(points)
+
+
+@contextmanager
+def time_limit():
+    """End the process with a traceback, which works even inside a kernel that never returns."""
+    faulthandler.dump_traceback_later(PATIENCE, exit=True, file=2)
+    try:
+        yield
+    finally:
+        faulthandler.cancel_dump_traceback_later()
 
 
 def walls_of(corners):
@@ -82,10 +106,41 @@ def shapes(rng, with_isl):
     return [Case(points, len(oracle.as_set(points)), len(filled) - lost) for points, lost in sets]
 
 
+def large_shapes(rng):
+    """Return a box cut by a slanted wall, with about as many distinct points as some threshold.
+
+    It is convex as it is made, and stays so without its first point, which is a vertex.
+    """
+    dimension, size = choose(rng, [2, 2, 3, 3, 4]), choose(rng, [*LENGTHS, 2**17, 2**18, 2**19])
+    size = min(size, 20_000) if dimension == 4 else size
+    side = math.ceil((2 * size) ** (1 / dimension))
+    grid = np.argwhere(np.ones((side,) * dimension, bool))
+    heights = grid @ rng.integers(1, 30, dimension)
+    filled = grid[heights <= np.sort(heights)[size - 1]]
+    holed = filled[(filled != 1).any(axis=1)]
+    total = len(filled)
+    return [
+        Case(filled, total, total),
+        Case(filled[1:], total - 1, total - 1),
+        Case(holed, total - 1, total),
+    ]
+
+
+def with_outlier(rng, case):
+    """Return the pyramid with its apex one layer above the set, however far to the side."""
+    reach = choose(rng, [10**3, 2**31, 2**62, 2**63 - 1])
+    apex = [*(choose(rng, [-reach - 1, reach]) for _ in case.points.T), 1]
+    points = np.vstack([np.pad(case.points, [(0, 0), (0, 1)]), [apex]])
+    return Case(points, case.distinct + 1, case.count + 1)
+
+
 def variant(rng, case):
     """Return the set flattened, sheared, moved, repeated or laid out in another way."""
     points, dimension = case.points, case.points.shape[1]
-    if rng.random() < 0.5:
+    if dimension < 6 and rng.random() < 0.05:
+        case = with_outlier(rng, case)
+        points = case.points
+    elif rng.random() < 0.5:
         extra = min(choose(rng, [0, 0, 0, 1, 2]), 6 - dimension)
         points = samples.embedding(rng, dimension, extra, choose(rng, SHEARS), choose(rng, SHIFTS))(
             points
@@ -105,15 +160,17 @@ def try_alone(rng, case, tally, named_share):
     assert dc.is_digital_convex(points) == convex
     assert dc.count_lattice_points(points) == case.count
     if points.dtype == np.int64 and points.flags.c_contiguous:
-        with suppress(OverflowError):
-            assert dc.jit.is_digital_convex(points) == convex
-            tally["jit"] += 1
+        assert compiled_test(points) == convex
+        tally["jit"] += 1
     if rng.random() > named_share:
         return
     method = choose(
         rng, METHODS[: 4 + (points.shape[1] <= 2)] if case.count < 10**5 else ["barvinok"]
     )
-    report = dc.check(points, method=method)
+    scratch = points.copy()
+    report = dc.check(scratch, method=method)
+    scratch[:] = 0
+    assert report.n_lattice_points == case.count
     assert (report.convex, report.n_points) == (convex, case.distinct)
     if method != "quickhull":
         assert dc.count_lattice_points(points, method=method) == case.count
@@ -130,25 +187,50 @@ def try_together(cases):
     assert dc.is_digital_convex_batch(sets).tolist() == verdicts
 
 
-def run(sets, first_seed=0, with_isl=False, named_share=0.1):
-    """Try at least this many sets, and return how many took each route."""
+def run(sets, first_seed=0, with_isl=False, named_share=0.1, deadline=math.inf):
+    """Try at least this many sets, or until the deadline, and return how many took each route."""
     tally = Counter()
     for seed in count(first_seed):
         rng, groups = np.random.default_rng(seed), defaultdict(list)
         try:
-            for case in [variant(rng, shape) for shape in shapes(rng, with_isl) * 4]:
-                try_alone(rng, case, tally, named_share)
+            large = seed % 25 == 24
+            for shape in large_shapes(rng) if large else shapes(rng, with_isl) * 4:
+                case = variant(rng, shape)
+                with time_limit():
+                    try_alone(rng, case, tally, named_share)
+                tally["large"] += large
                 groups[case.points.shape[1]].append(case)
                 tally.update(["sets", f"{case.points.shape[1]}D"])
                 tally["convex"] += case.count == case.distinct
             for cases in groups.values():
-                try_together(cases)
+                with time_limit():
+                    try_together(cases)
         except BaseException as error:
             error.add_note(f"repeat this with --seed {seed} --sets 1")
             raise
         tally["shapes"] += 1
-        if tally["sets"] >= sets:
-            return tally
+        if tally["sets"] >= sets or time.monotonic() > deadline:
+            return tally | Counter({"next seed": seed + 1})
+
+
+def run_grids(path, deadline, grids=samples.CONVEX_SUBSETS):
+    """Test every subset of each grid by each method, going on from where the file says."""
+    state = json.loads(path.read_text()) if path.exists() else {}
+    for shape, expected in grids.items():
+        masks = samples.all_subsets(shape)
+        verdicts = dc.is_digital_convex_batch(masks)
+        assert verdicts.sum() == expected
+        for method in METHODS[: 4 + (len(shape) == 2)]:
+            key = f"{shape} by {method}"
+            while (start := state.setdefault(key, 0)) < len(masks):
+                for i in range(start, min(start + 256, len(masks))):
+                    found = dc.is_digital_convex(np.argwhere(masks[i]), method=method)
+                    assert found == verdicts[i], (key, i)
+                state[key] = i + 1
+                path.write_text(json.dumps(state, indent=1))
+                if time.monotonic() > deadline:
+                    return False
+    return True
 
 
 if __name__ == "__main__":
@@ -158,7 +240,15 @@ if __name__ == "__main__":
     parser.add_argument(
         "--isl", action="store_true", help="count with isl too, and try huge shapes"
     )
+    parser.add_argument("--minutes", type=float, default=math.inf, help="stop after this long")
+    parser.add_argument("--grids", type=Path, help="run the grids instead, noting progress here")
     options = parser.parse_args()
+    deadline = time.monotonic() + 60 * options.minutes
     warnings.filterwarnings("ignore", "this array holds only")
-    found = run(options.sets, options.seed, options.isl)
-    print("all agree:", dict(sorted(found.items())))
+    if options.grids:
+        print(
+            "all grids agree" if run_grids(options.grids, deadline) else "agreed so far; run again"
+        )
+    else:
+        found = run(options.sets, options.seed, options.isl, deadline=deadline)
+        print("all agree:", dict(sorted(found.items())))

@@ -1,5 +1,8 @@
 """Seeded sets, and maps that preserve their answers. Nothing here comes from the package."""
 
+from functools import cache
+from math import prod
+
 import numpy as np
 
 from . import oracle
@@ -64,3 +67,19 @@ def jumbled(rng, points):
     """Return the points shuffled, with some repeated."""
     repeats = rng.integers(0, len(points), rng.integers(0, len(points) + 1))
     return points[rng.permutation(np.concatenate([np.arange(len(points)), repeats]))]
+
+
+CONVEX_SUBSETS = {
+    (3, 3): 214,
+    (3, 5): 1896,
+    (4, 4): 2856,
+    (4, 5): 9102,
+    (2, 2, 3): 2401,
+    (2, 3, 3): 45796,
+}
+
+
+@cache
+def all_subsets(shape):
+    cells = prod(shape)
+    return (np.arange(2**cells)[:, None] >> np.arange(cells) & 1).astype(bool).reshape(-1, *shape)

@@ -149,12 +149,38 @@ def test_calls_from_compiled_code(dimension):
     assert not verdict(np.delete(ball, len(ball) // 2, axis=0))
 
 
-def test_compiled_calls_raise_rather_than_overflow():
-    with pytest.raises(OverflowError, match="too wide"):
-        verdict(np.array([(-(2**63), 0), (2**63 - 1, 1), (0, 2**62)]))
-    with pytest.raises(ValueError, match="1 to 32 columns"):
-        verdict(np.zeros((2, 40), np.int64))
+def test_compiled_calls_answer_every_integer_array():
+    assert not verdict(np.array([(-(2**63), 0), (2**63 - 1, 1), (0, 2**62)]))
+    assert verdict(np.array([(0, 0), (2**63 - 1, 1), (2**63 - 2, 1)]))
+    assert verdict(np.eye(41, 40, dtype=np.int64))
+    assert not verdict(2 * np.eye(2, 40, dtype=np.int64))
+    assert verdict(np.zeros((3, 0), np.int64))
+    assert not dc.jit.is_digital_convex(np.array([(2**64 - 1, 0), (0, 0)], np.uint64))
     with pytest.raises((numba.TypingError, TypeError), match="array of integers"):
         verdict(np.zeros((2, 2)))
-    with pytest.raises(OverflowError, match="too wide"):
-        dc.jit.is_digital_convex(np.array([(2**64 - 1, 0), (0, 0)], np.uint64))
+
+
+def test_a_wide_set_in_a_prange_leaves_no_verdict_unwritten():
+    wide, unit = [(0, 0), (2**62, 1), (-(2**62), 2**62)], [(0, 0), (1, 0), (0, 1)]
+    points = np.array([unit, wide, unit, unit] * 10).reshape(-1, 2)
+    found = verdicts_in_a_loop(points, np.arange(0, len(points) + 1, 3))
+    assert found.tolist() == [True, False, True, True] * 10
+
+
+@pytest.mark.compiled
+def test_rounding_cannot_keep_the_change_of_basis_going():
+    w = 10044240178311
+    points = [(0, 0, 0)] + [(-1, w, 0)] * 2047 + [(1, w + 6, 0)] * 2047
+    assert dc.is_digital_convex_batch([points]).tolist() == [False]
+    assert dc.count_lattice_points_batch([points]).tolist() == [w + 6]
+
+
+@pytest.mark.parametrize("shape", [(30, 20, 1, 1), (1, 30, 1, 20), (40, 20, 2), (1, 1)])
+def test_flat_and_short_axes(shape):
+    mask = np.random.default_rng(0).random(shape) < 0.5
+    mask.flat[0] = True
+    count = dc.count_lattice_points(np.argwhere(mask))
+    assert dc.count_lattice_points(mask) == dc.convex_hull_mask(mask).sum() == count
+    assert dc.check_regions(mask)["n_lattice_points"].tolist() == [count]
+    assert dc.count_lattice_points_batch(np.stack([mask, mask])).tolist() == [count] * 2
+    assert np.array_equal(dc.lattice_points(mask), dc.lattice_points(np.argwhere(mask)))

@@ -136,7 +136,9 @@ def test_an_interrupted_sweep_keeps_its_work(tmp_path):
         sweep(*arguments, checkpoint=path, **GRID)
     assert load(path).table()["trials"].tolist() == [400, 300]
     resumed = sweep(*arguments, checkpoint=path, **GRID | {"rng": None})
-    assert len(calls) == 8 + 1 + 3  # one chunk is drawn again, to recognise the sampler
+    assert (
+        len(calls) == 8 + 2 + 3
+    )  # each value's first chunk is drawn again, to recognise the sampler
     assert resumed == sweep(*arguments, **GRID)
     assert [file.name for file in tmp_path.iterdir()] == ["sweep.json"]
 
@@ -147,7 +149,7 @@ def test_an_interrupted_sweep_keeps_its_work(tmp_path):
         (lambda text: text[:-20], "damaged"),
         (lambda text: "", "damaged"),
         (lambda text: text.replace('"chunks": 3', '"chunks": 2'), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 99'), "version 99"),
+        (lambda text: text.replace('"version": 2', '"version": 99'), "version 99"),
         (lambda text: json.dumps({"notes": "mine"}), "not a digiconvex checkpoint"),
     ],
 )
@@ -223,3 +225,100 @@ def test_format_1_opens_and_resumes(tmp_path):
 def test_refusals(call, complaint):
     with pytest.raises((ValueError, TypeError, FileNotFoundError), match=complaint):
         call()
+
+
+def interruptible(shape, stop=None):
+    calls = []
+
+    def subset(**options):
+        calls.append(None)
+        if len(calls) == stop:
+            raise KeyboardInterrupt
+        return dc.random.subset(shape, **options)
+
+    return subset
+
+
+def test_every_value_of_a_sweep_recognises_its_sampler(tmp_path):
+    arguments = ("density", [0, 0.5, 0.9], 500)
+    options = {"rng": 0, "chunk_size": 100, "checkpoint": tmp_path / "sweep.json"}
+    with pytest.raises(KeyboardInterrupt):
+        sweep(interruptible((3, 3), stop=7), *arguments, **options)
+    with pytest.raises(ValueError, match="draws other sets from this seed;"):
+        sweep(interruptible((6, 6)), *arguments, **options)
+
+
+def test_other_sets_with_the_same_tally_are_told_apart(tmp_path, monkeypatch):
+    options = {"rng": 0, "checkpoint": tmp_path / "run.json"}
+    run(interruptible((1, 2)), 50, **options)
+    monkeypatch.setattr(np, "__version__", "9.9")
+    with pytest.raises(ValueError, match=r"written with NumPy 2.* this is NumPy 9\.9"):
+        run(interruptible((2, 2)), 50, **options)
+    assert run(interruptible((1, 2)), 50, **options).n_convex == 50
+
+
+def test_format_1_checks_each_value_as_far_as_it_can(tmp_path):
+    def impostor(shape, density, size, rng):
+        return subset(shape if density == 0.5 else (6, 6), density, size=size, rng=rng)
+
+    impostor.__qualname__ = "subset"
+    path = Path(shutil.copy(STORED / "format-1.json", tmp_path))
+    with pytest.raises(ValueError, match="draws other sets"):
+        sweep(impostor, "density", [0.5, 0.9], 500, checkpoint=path, **GRID)
+
+
+def test_format_2_opens_and_resumes(tmp_path):
+    path = Path(shutil.copy(STORED / "format-2.json", tmp_path))
+    assert load(path).table()["trials"].tolist() == [200, 100]
+    arguments = (subset, "density", [0.5, 0.9], 500)
+    assert sweep(*arguments, checkpoint=path, **GRID) == sweep(*arguments, **GRID)
+
+
+def test_the_same_generator_object_resumes(tmp_path):
+    options = {"chunk_size": 100, "checkpoint": tmp_path / "run.json"}
+    rng, fresh = np.random.default_rng(3), np.random.default_rng(3)
+    with pytest.raises(KeyboardInterrupt):
+        run(interruptible((4, 4), stop=3), 500, rng=rng, **options)
+    resumed = run(interruptible((4, 4)), 500, rng=rng, **options)
+    assert resumed == run(interruptible((4, 4)), 500, rng=fresh, chunk_size=100)
+    assert rng.random() == fresh.random()
+    with pytest.raises(ValueError, match="seed is"):
+        run(interruptible((4, 4)), 500, rng=np.random.default_rng(4), **options)
+
+
+def test_the_digest_is_of_the_sets_and_not_their_form(tmp_path):
+    def ball(**options):
+        return [points[::-1] for points in np.split(*split(dc.random.ball(**options)))]
+
+    def split(batch):
+        return batch.points, batch.offsets[1:-1]
+
+    ball.__qualname__ = "ball"
+    options = {"params": {"radius": 3}, "rng": 0, "checkpoint": tmp_path / "run.json"}
+    assert run(dc.random.ball, 50, **options) == run(ball, 50, **options)
+
+
+@pytest.mark.compiled
+def test_a_chunk_of_large_balls_is_never_held_as_points():
+    assert run(dc.random.ball, 6000, params={"radius": 300}, rng=0).n_convex == 6000
+
+
+def test_a_save_waits_for_a_reader_to_let_go(tmp_path, monkeypatch):
+    replace, refusals = os.replace, [PermissionError(), PermissionError()]
+
+    def as_on_windows(source, target):
+        if refusals:
+            raise refusals.pop()
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", as_on_windows)
+    assert run(subset, 300, checkpoint=tmp_path / "run.json", **GRID) == load(tmp_path / "run.json")
+    assert not refusals
+
+
+def test_tallies_of_thousands_of_digits_are_stored(tmp_path):
+    def long_segments(size, rng):
+        return [[(0,), (10**5000,)]] * size
+
+    result = run(long_segments, 2, checkpoint=tmp_path / "run.json")
+    assert result.missing == load(tmp_path / "run.json").missing == {10**5000 - 1: 2}

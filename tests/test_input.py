@@ -5,13 +5,16 @@ import warnings
 from decimal import Decimal
 from fractions import Fraction
 
+import dask.dataframe as dd
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 
 import digiconvex as dc
 
-from . import samples
+from . import oracle, samples
 from .samples import rows
 
 TRIANGLE = [(0, 0), (4, 0), (0, 4), (4, 0)]
@@ -40,6 +43,11 @@ FORMS = {
     "fractions": lambda: [(Fraction(x), Decimal(y)) for x, y in TRIANGLE],
     "frame": lambda: pd.DataFrame(TRIANGLE),
     "nullable frame": lambda: pd.DataFrame(TRIANGLE, dtype="Int64"),
+    "Dask frame": lambda: dd.from_pandas(pd.DataFrame(TRIANGLE), npartitions=2),
+    "polars": lambda: pl.DataFrame(TRIANGLE, orient="row"),
+    "lazy polars": lambda: pl.DataFrame(TRIANGLE, orient="row").lazy(),
+    "Arrow": lambda: pa.table(list(ARRAY.T), ["x", "y"]),
+    "OpenCV contour": lambda: ARRAY.astype(np.int32)[:, None],
 }
 
 
@@ -212,3 +220,63 @@ def test_the_method_that_ran():
     ]:
         assert dc.check(points).method == method
     assert dc.check(thin, method="barvinok").method == "barvinok"
+
+
+@pytest.mark.parametrize("make", [pl.DataFrame, pa.table, pa.record_batch, pd.DataFrame])
+@pytest.mark.parametrize("other", [np.zeros(2), np.zeros(2, np.uint64), np.zeros(2, bool)])
+def test_tables_with_mixed_columns_are_never_rounded(make, other):
+    table = make({"x": np.array([-1, 2**53 + 1]), "y": other})
+    assert dc.count_lattice_points(table) == 2**53 + 3
+
+
+def test_wide_and_missing_values_in_tables():
+    wide = pl.DataFrame({"x": pl.Series([0, 2**100 + 1], dtype=pl.Int128), "y": [0, 0]})
+    assert dc.count_lattice_points(wide) == 2**100 + 2
+    for make in (pl.DataFrame, pa.table):
+        with pytest.raises((ValueError, TypeError), match=r"NaN|missing"):
+            dc.check(make({"x": [1, None], "y": [0, 0]}))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda columns: pd.DataFrame(columns, dtype="boolean"),
+        lambda columns: pd.DataFrame(columns, dtype=object),
+        pl.DataFrame,
+        pa.table,
+    ],
+)
+def test_a_table_of_truths_is_a_mask(make):
+    report = dc.check(make({"a": [True, False, True], "b": [False] * 3}))
+    assert (report.n_points, report.witness) == (2, (1, 0))
+    with pytest.raises(ValueError, match="mask with missing values"):
+        dc.check(make({"a": [True, None, True], "b": [False] * 3}))
+
+
+@pytest.mark.parametrize("method", ["auto", "rows", "lp", "scan", "barvinok"])
+@pytest.mark.parametrize("dimension", [1, 2, 3, 4])
+def test_no_report_keeps_the_callers_array(dimension, method):
+    points = 3 * np.eye(dimension + 1, dimension, dtype=int)
+    naive = oracle.Hull(points)
+    report = dc.check(points, method=method)
+    points[:] = 0
+    assert report.n_lattice_points == len(naive.lattice_points())
+    assert report.witness in naive.missing_points()
+    assert sorted(rows(report.hull.vertices)) == naive.vertices()
+
+
+def test_no_result_shares_memory_with_its_input():
+    for points in (np.array([(0, 0, 0)]), np.eye(3, dtype=int), np.array([(0, 0), (0, 1)])):
+        batch = dc.Batch(points, np.array([0, len(points)]))
+        results = [dc.lattice_points(points), dc.convex_hull(points).vertices]
+        results += [*dc.random.shear(batch, 0), *dc.random.remove(batch, 0)]
+        assert not any(np.shares_memory(new, old) for new in results for old in batch)
+
+
+def test_numbers_of_thousands_of_digits_are_shown_whole():
+    report = dc.check([(0,), (2 * 10**5000,)])
+    assert (report.n_missing, report.witness) == (2 * 10**5000 - 1, (10**5000,))
+    assert f"(1{'0' * 5000},)" in repr(report)
+    assert ",999" * 1600 in report._repr_html_()
+    with pytest.raises(ValueError, match=r"0{4999}1 points does not fit"):
+        dc.lattice_points([(0,), (10**5000,)])

@@ -1,7 +1,6 @@
 """Answers that are known from outside: published counts and closed forms."""
 
 from fractions import Fraction
-from functools import cache
 from itertools import product
 from math import comb, prod
 
@@ -11,24 +10,10 @@ from skimage.data import horse
 
 import digiconvex as dc
 
-from . import oracle
-from .samples import rows
+from . import oracle, samples
+from .samples import CONVEX_SUBSETS, all_subsets, rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
-CONVEX_SUBSETS = {
-    (3, 3): 214,
-    (3, 5): 1896,
-    (4, 4): 2856,
-    (4, 5): 9102,
-    (2, 2, 3): 2401,
-    (2, 3, 3): 45796,
-}
-
-
-@cache
-def all_subsets(shape):
-    cells = prod(shape)
-    return (np.arange(2**cells)[:, None] >> np.arange(cells) & 1).astype(bool).reshape(-1, *shape)
 
 
 def count_convex(shape, method, stride=1):
@@ -50,9 +35,8 @@ def test_convex_subsets_of_a_grid(shape):
 
 def grids_and_methods():
     for shape, method in product(CONVEX_SUBSETS, ["quickhull", "rows", "scan", "barvinok", "lp"]):
-        if method != "quickhull" or len(shape) == 2:
-            quick = prod(shape) <= (16 if method == "quickhull" else 9)
-            yield pytest.param(shape, method, marks=() if quick else pytest.mark.exhaustive)
+        if len(shape) == 2 and prod(shape) <= (16 if method == "quickhull" else 9):
+            yield shape, method
 
 
 @pytest.mark.compiled
@@ -165,3 +149,38 @@ def test_a_cone_with_more_facets_at_its_apex_than_higher_dimensions_allow():
     base = np.column_stack([steps, steps * steps, 0 * steps])
     hull = dc.convex_hull(np.vstack([base, [(0, 0, 1)]]))
     assert len(hull.vertices) == len(hull.inequalities) == 33_001
+
+
+@pytest.mark.parametrize("size", [1, 3, 10**6])
+def test_every_call_knows_a_sheared_unit_cube(size):
+    rng = np.random.default_rng(size)
+    points = rng.integers(0, 2, (200, 32))
+    points = points if size == 1 else samples.embedding(rng, 32, 0, size)(points)
+    assert dc.check(points).method == "cube"
+    assert dc.count_lattice_points(points) == 200
+    assert dc.missing_points(points).shape == (0, 32)
+    assert rows(dc.lattice_points(points)) == sorted(rows(points))
+
+
+def test_full_convexity_ignores_constant_axes():
+    mask = np.ones((1,) * 16 + (3, 3), bool)
+    assert dc.is_fully_convex(mask)
+    mask[..., 1, :] = False
+    mask[..., 2, 1:] = mask[..., 0, :2] = False
+    mask[..., 1, 1] = True
+    assert dc.is_fully_convex(mask) == oracle.is_fully_convex(np.argwhere(mask.squeeze()))
+
+
+@pytest.mark.compiled
+def test_a_paraboloid_has_as_many_faces_as_points():
+    grid = np.argwhere(np.ones((150, 150)))
+    heights = (grid**2).sum(axis=1)
+    expected = (149 * grid.sum(axis=1) - heights + 1).sum()
+    assert dc.count_lattice_points(np.c_[grid, heights]) == expected
+
+
+@pytest.mark.compiled
+def test_a_full_box_in_ten_dimensions():
+    box = np.ones((3,) * 10, bool)
+    assert dc.is_digital_convex(box)
+    assert len(dc.convex_hull(box).vertices) == 1024

@@ -180,7 +180,7 @@ def test_repeats_that_stall_quickhull_do_not_fool_it():
 
 @pytest.mark.compiled
 def test_the_farthest_point_search_is_vectorised():
-    search = numba.njit(lambda x, y, dx, dy: kernels._top_blocks(x, y, dx, dy))
+    search = numba.njit(lambda x, y, dx, dy: kernels._top_blocks(x, y, (0, 0), (dx, dy)))
     assert search(np.arange(9, dtype=np.int32), np.zeros(9, np.int32), 1, 2)[0] == 16
     if "+avx2" not in search.targetctx.codegen().magic_tuple()[2]:
         pytest.skip("this test reads x86 assembly")
@@ -215,3 +215,27 @@ def test_extra_memory():
     for points in (shuffled, sheared, strip, strip[::2].copy(), *scattered):
         for method in ("auto", "quickhull"):
             assert peak_share(lambda p, m=method: dc.is_digital_convex(p, method=m), points) < 1.25
+
+
+@pytest.mark.compiled
+def test_axes_of_length_1_take_no_memory():
+    mask = samples.ball(400, 2)
+    plain = peak_share(dc.is_digital_convex, mask)
+    assert peak_share(dc.is_digital_convex, mask[:, :, None, None, None]) < 1.2 * plain
+
+
+@pytest.mark.parametrize("outlier", [(-(2**63),) * 2, (2**63 - 1, -(2**63)), (2**62, 2**62 + 1)])
+def test_one_far_outlier_in_the_plane(outlier):
+    disc = np.argwhere(samples.ball(25, 2))
+    points = np.vstack([disc, [outlier]])
+    naive = oracle.Hull([*rows(dc.convex_hull(disc).vertices), outlier])
+    assert sorted(rows(dc.convex_hull(points).vertices)) == naive.vertices()
+    assert not dc.is_digital_convex(points)
+    assert not dc.is_digital_convex(points, method="quickhull")
+
+
+def test_a_curve_across_all_of_int64():
+    points = [(x * 2**57 + 1, x * x * 2**52 - 2**63) for x in range(-63, 64)]
+    points = np.array(points)
+    shuffled = samples.jumbled(np.random.default_rng(0), points)
+    assert rows(dc.convex_hull(shuffled).vertices) == rows(points)

@@ -87,9 +87,10 @@ def test_removal():
         (lambda: dc.random.subset((10**6, 10**6)), "memory"),
         (lambda: dc.random.ball(-1), "not negative"),
         (lambda: dc.random.ball(1, 33), "at most 32"),
-        (lambda: dc.random.ball(10**8, 1), "too long"),
+        (lambda: dc.random.ball(10**17, 1), "too long"),
+        (lambda: dc.random.ball(10**6), "memory"),
         (lambda: dc.random.ellipsoid((1, 0)), "positive"),
-        (lambda: dc.random.ellipsoid((1000, 0.1)), "unequal"),
+        (lambda: dc.random.ellipsoid((1000, 1e-9)), "unequal"),
     ],
 )
 def test_refusals(call, complaint):
@@ -112,3 +113,23 @@ def test_a_seed_keeps_giving_the_same_sets():
         3699241294,
         1181429180,
     ]
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize("radii", [(100, 1), (1000, 100), (30_000, 2), (300, 30, 3)])
+def test_long_and_thin_ellipsoids(radii):
+    batch = dc.random.ellipsoid(radii, size=3, rng=0)
+    volume = np.pi * np.prod(radii) * (1 if len(radii) == 2 else 4 / 3)
+    assert np.diff(batch.offsets).mean() == pytest.approx(volume, rel=0.05)
+    assert dc.is_digital_convex_batch(batch).all()
+
+
+@pytest.mark.parametrize(("radius", "dimension"), [(0, 2), (0.4, 1), (1, 2), (5, 2), (2.5, 3)])
+def test_balls_hold_exactly_the_points_within_their_radius(radius, dimension):
+    centres = np.random.default_rng(1).integers(0, 256, (dimension, 200)).T
+    grid = np.argwhere(np.ones((15,) * dimension)) - 7
+    for points, centre in zip(
+        sets_of(dc.random.ball(radius, dimension, size=200, rng=1)), centres, strict=True
+    ):
+        inside = ((256 * grid - centre) ** 2).sum(axis=1) <= round(256 * radius) ** 2
+        assert np.array_equal(points, grid[inside])

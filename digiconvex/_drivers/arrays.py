@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.policy import INTERPRETER_COST, Array, parts_for
+from .._kernels.policy import INTERPRETER_COST, Array
 from .._kernels.runs import Unroll, find_extremes
+from .._kernels.threads import parts_for
 
 # Internal int64 values stay under this, so that sums and differences of a few cannot overflow.
 SAFE = 2**61
@@ -67,7 +68,7 @@ def box_of(points: Array) -> Box:
         return columns.min(axis=1).tolist(), columns.max(axis=1).tolist()
     streams, lag = streams_of(points)
     lanes = np.tile(streams[:, :lag], (pass_parts(points), 2, 1, 128))
-    find_extremes(streams, lag, lanes, parts=len(lanes))
+    find_extremes.in_parts(len(lanes), streams, lag, lanes)
     boxes = np.moveaxis(lanes.reshape(len(lanes), 2, -1, 128, lag), 3, 0)
     return merge_boxes(boxes.reshape(-1, 2, points.shape[1]))
 

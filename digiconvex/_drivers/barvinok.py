@@ -2,6 +2,7 @@
 
 import math
 import random
+from bisect import bisect_left
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
@@ -9,7 +10,9 @@ from itertools import islice
 
 import numpy as np
 
-from .._kernels.policy import Array, parts_for
+from .._kernels.lazy import late_import
+from .._kernels.policy import Array
+from .._kernels.threads import parts_for
 from .._kernels.todd import sum_cones
 from .arrays import box_of, exact, shape_of, with_ones
 from .cones import Cones, split
@@ -43,7 +46,8 @@ def count_interior(faces: FaceLattice) -> Task[int]:
 
 
 def face_lattice(polytope: Polytope) -> Task[FaceLattice]:
-    return FaceLattice.of_rows(with_ones(polytope.points), (yield from polytope.facets()))
+    facets = yield from polytope.facets()
+    return (yield from FaceLattice.of_rows(with_ones(polytope.points), facets))
 
 
 def _evaluate(faces: FaceLattice, readouts: Array, scale: int) -> Task[list[int]]:
@@ -113,7 +117,7 @@ class _Sum:
             )
             slopes, share = rays @ self._form, 1 / len(vertices)
             for piece in pieces:
-                chosen = [neighbours.index(neighbour) for neighbour in piece]
+                chosen = [bisect_left(neighbours, neighbour) for neighbour in sorted(piece)]
                 basis = to_flint(rays[chosen].T)
                 index = abs(basis.det())
                 dual = from_flint((basis.solve(probes) * index).numer_denom()[0])
@@ -136,7 +140,7 @@ class _Sum:
         totals = np.zeros((parts_for(work, 500), *self._totals.shape), np.int64)
         primes = np.array(self._primes)
         arguments = (index, cones.sign, generators, starts, forms, primes, self._series, totals)
-        sum_cones(*arguments, parts=len(totals))
+        sum_cones.in_parts(len(totals), *arguments)
         self._totals = (self._totals + totals.sum(axis=0)) % primes[:, None]
         return 200 + work + count * size**2 / 5
 
@@ -144,8 +148,7 @@ class _Sum:
 @cache
 def _prime(rank: int) -> int:
     """Return the primes under 2^30, the largest first."""
-    from flint import fmpz
-
+    fmpz = late_import("flint").fmpz
     candidate = (_prime(rank - 1) if rank else 2**30 + 1) - 2
     while not fmpz(candidate).is_prime():
         candidate -= 2

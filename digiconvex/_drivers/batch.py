@@ -6,10 +6,12 @@ import numpy as np
 
 from .._kernels import batch as kernels
 from .._kernels.labels import find_label_runs, group_ends
-from .._kernels.policy import WIDE, Array, parts_for
-from .._kernels.turns import new_turns
+from .._kernels.policy import WIDE, Array
+from .._kernels.threads import parts_for
+from .._kernels.turns import new_turns, turns_done
 from . import methods
 from .arrays import as_result, decode, exact
+from .frames import axis_order
 from .pointset import PointSet
 from .runs import mask_table
 from .tasks import Task, Tick, unmeasured
@@ -32,19 +34,13 @@ def count_sets(points: Array, offsets: Array, test_only: bool) -> Task[Array]:
     planar = points.shape[1] == 2
     kernel = kernels.count_many_in_plane if planar else kernels.count_many_in_space
     machine, too_wide = _machine_part(points, offsets)
-    most_points, most_sets = (1 << 23, 1 << 19) if planar else (1 << 19, 1 << 13)
-    start = 0
-    while start < len(counts):
-        stop = int(np.searchsorted(offsets, offsets[start] + most_points))
-        stop = min(stop, start + most_sets, len(counts))
-        bounds = offsets[start : stop + 1]
-        size = int(bounds[-1] - bounds[0])
-        room = min(size, _ROOM_IN_PLANE if planar else _ROOM_IN_SPACE)
-        parts = parts_for(size, 8192 if planar else 512)
-        turns = new_turns(stop - start, parts)
-        kernel(machine, bounds, test_only, room, counts[start:stop], turns, parts, parts=parts)
-        yield Tick(size / 100, start / len(counts))
-        start = stop
+    room = min(int(np.diff(offsets).max()), _ROOM_IN_PLANE if planar else _ROOM_IN_SPACE)
+    parts = parts_for(len(points), 8192 if planar else 512)
+    # One turn is not interrupted, and a set in space can take milliseconds however small it is.
+    turns = new_turns(len(counts), parts, (1 << 20) // room if planar else 32)
+    while turns_done(turns) < 1:
+        kernel.in_parts(parts, machine, offsets, test_only, room, counts, turns)
+        yield Tick(100_000, turns_done(turns))
     counts[too_wide, 1] = WIDE
     alone = np.flatnonzero(counts[:, 1] < 0)
     for done, i in enumerate(alone):
@@ -88,19 +84,20 @@ def mask_points(masks: Array) -> tuple[Array, Array]:
 def count_masks(masks: Array, test_only: bool) -> Task[Array]:
     """Like `count_sets`, for a stack of masks."""
     counts, cells = np.zeros((len(masks), 2), np.int64), math.prod(masks.shape[1:])
-    step = _CELLS_AT_ONCE // max(cells, 1) + 1
+    masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
+    step, order = _CELLS_AT_ONCE // max(cells, 1) + 1, axis_order(list(masks.shape[1:]))
     for start in range(0, len(masks) if cells else 0, step):
         chunk = masks[start : start + step]
         if cells <= _SMALL_MASK:
             task = count_sets(*mask_points(chunk), test_only)
         else:
-            table = mask_table(chunk)
-            task = _count_runs(table[:, 1:].copy(), table[:, 0].copy(), len(chunk))
+            table = mask_table(chunk.transpose(0, *(axis + 1 for axis in order)))
+            task = count_runs(table[:, 1:].copy(), table[:, 0].copy(), len(chunk))
         counts[start : start + step] = yield from unmeasured(task, start / len(masks))
     return counts
 
 
-def _count_runs(table: Array, owners: Array, total: int) -> Task[Array]:
+def count_runs(table: Array, owners: Array, total: int) -> Task[Array]:
     """Like `count_sets`, for `total` sets that each own some of a table of disjoint runs."""
     offsets = np.append(0, 2 * np.cumsum(np.bincount(owners, minlength=total)))
     ends = np.empty((2 * len(table), table.shape[1] - 1), np.int64)
@@ -115,6 +112,8 @@ def count_regions(image: Array) -> Task[tuple[Array, Array]]:
     """Return the labels other than 0, ascending, and their counts as `count_sets` gives them."""
     if image.flags.f_contiguous:
         image = image.T  # the counts do not depend on the order of the axes
+    image = image.squeeze() if image.size > 1 else image.reshape(1)
+    image = image.transpose(axis_order(list(image.shape)))
     runs, labels = yield from _label_runs(image.reshape(-1, image.shape[-1]))
     if image.ndim != 2:
         rows = decode(runs[:, 0], image.shape[:-1]) if image.ndim > 1 else runs[:, :0]
@@ -123,7 +122,7 @@ def count_regions(image: Array) -> Task[tuple[Array, Array]]:
         names, owners = np.arange(int(labels.max()) + 1), labels.astype(np.int64)
     else:
         names, owners = np.unique(labels, return_inverse=True)
-    counts = yield from _count_runs(runs, owners, len(names))
+    counts = yield from count_runs(runs, owners, len(names))
     return names[counts[:, 0] > 0], counts[counts[:, 0] > 0]
 
 
@@ -135,11 +134,10 @@ def _label_runs(lines: Array) -> Task[tuple[Array, Array]]:
     raw = lines if lines.dtype == object else lines.view(f"i{lines.itemsize}")
     room = (parts, (step // parts + 1) * width + 1)
     runs, labels = np.empty((*room, 3), np.int64), np.empty(room, raw.dtype)
-    found, run_blocks, label_blocks = np.empty(parts, np.int64), [], []
+    run_blocks, label_blocks = [], []
     for start in range(0, len(lines), step):
         chunk = np.ascontiguousarray(raw[start : start + step])
-        find_label_runs(chunk, runs, labels, found, parts=parts)
-        for part, count in enumerate(found):
+        for part, count in enumerate(find_label_runs.in_parts(parts, chunk, runs, labels)):
             run_blocks.append(runs[part, :count].copy())
             run_blocks[-1][:, 0] += start
             label_blocks.append(labels[part, :count].copy())

@@ -114,5 +114,4 @@ def _cut(planes: Array, wall: Array) -> Task[tuple[Array, FaceLattice]]:
     """Add a wall. By duality, the vertices are the facets of the cone that the planes span."""
     planes = compact(np.vstack([exact(planes), wall]))
     dual = yield from cone_facets(planes)
-    incidences = zip(dual.members.tolist(), dual.owners().tolist(), strict=True)
-    return planes[np.unique(dual.members)], FaceLattice(dual.planes, incidences)
+    return planes[np.unique(dual.members)], FaceLattice(dual.planes, dual.members, dual.owners())

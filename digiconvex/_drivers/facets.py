@@ -35,7 +35,7 @@ class Facets(NamedTuple):
         """Return the facet of each entry of `members`."""
         return np.repeat(np.arange(len(self.planes)), np.diff(self.starts))
 
-    def vertex_indices(self) -> Array:
+    def vertex_indices(self) -> Task[Array]:
         degrees = np.bincount(self.members)
         rank = self.planes.shape[1] - len(self.equations)
         if rank <= 4:  # up to three dimensions, only vertices lie on that many facets
@@ -43,8 +43,12 @@ class Facets(NamedTuple):
         owners, signatures = self.owners(), np.zeros_like(degrees)
         np.bitwise_or.at(signatures, self.members, 1 << (owners & 63))
         facets = owners[np.argsort(self.members, kind="stable")]
+        members = self.members[np.lexsort((-degrees[self.members], owners))]
         firsts, vertex = np.append(0, np.cumsum(degrees)), np.empty(len(degrees), bool)
-        mark_vertices(self.starts, self.members, firsts, facets, signatures, vertex)
+        done, arguments = 0, (self.starts, members, firsts, facets, signatures, vertex)
+        while done < len(vertex):
+            done, work = mark_vertices(*arguments, done)
+            yield Tick(work / 500)
         return np.flatnonzero(vertex)
 
 
@@ -120,6 +124,9 @@ def _from_outside(points: Array) -> Task[Facets]:
         cuts = (yield from unmeasured(oracle.separate(queries)))[1]
         found.update(dict.fromkeys(map(tuple, cuts.tolist())))
     planes = compact(exact(list(found)))
-    owners, members = np.nonzero(multiply(planes, rows.T) == 0)
-    starts = np.searchsorted(owners, np.arange(len(planes) + 1))
-    return Facets(planes, starts, members, planes[:0])
+    members = []
+    for plane in planes:
+        members.append(np.flatnonzero(multiply(rows, plane[:, None]) == 0))
+        yield Tick(50 + rows.size / 200)
+    starts = np.cumsum([0, *map(len, members)])
+    return Facets(planes, starts, np.concatenate(members), planes[:0])

@@ -7,8 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from .._kernels.lazy import late_import
 from .._kernels.policy import Array
-from .arrays import box_of, compact, exact, multiply, shape_of, spread_sample, translate, with_ones
+from .arrays import (
+    box_of,
+    compact,
+    exact,
+    magnitude,
+    multiply,
+    shape_of,
+    sorted_points,
+    spread_sample,
+    translate,
+    with_ones,
+)
 from .simplex import fat_simplex
 
 
@@ -27,10 +39,11 @@ class Frame:
 
     @classmethod
     def at(cls, origin: list[int], order: list[int] | None = None) -> "Frame":
-        """Return the frame that translates, and takes the axes in the given order."""
+        """Return the frame that translates, and takes only the given axes, in their order."""
         axes = np.eye(len(origin), dtype=object)
-        axes = axes if order is None else axes[order]
-        return cls(exact(origin), axes, axes, axes[:0])
+        if order is None:
+            return cls(exact(origin), axes, axes, axes[:0])
+        return cls(exact(origin), axes[order], axes[order], np.delete(axes, order, axis=0))
 
     @property
     def dimension(self) -> int:
@@ -117,6 +130,26 @@ def sampled_frame(points: Array) -> Frame:
     return frame
 
 
+def fits_unit_cube(points: Array) -> bool:
+    """Tell whether integer forms that each take at most two values tell all the points apart.
+
+    In a sheared cube those forms vary least, so reducing the points' covariance finds them.
+    """
+    if max(shape_of(box_of(points))) <= 2:
+        return True
+    # Two corners of a unit cube never agree modulo 2, in any basis.
+    sample = sorted_points(spread_sample(points, 1024))
+    if len(sorted_points(sample & 1)) < len(sample):
+        return False
+    edges = translate(sample, -exact(sample[0]))
+    sums = exact(edges).sum(axis=0)
+    scatter = len(edges) * exact(multiply(edges.T, edges)) - np.outer(sums, sums)
+    if to_flint(scatter).rank() < len(sums):  # LLL needs it definite, so it gets a faint ridge
+        scatter = (scatter << 4 * magnitude(edges).bit_length()) + np.eye(len(sums), dtype=object)
+    forms = from_flint(to_flint(scatter).lll(transform=True, rep="gram", gram="exact")[1])
+    return max(shape_of(box_of(multiply(points, forms.T)))) <= 2
+
+
 def _fills_box(edges: Array, shape: list[int]) -> bool:
     """Guess whether no basis could do much better; a wrong guess costs only time."""
     return abs(np.linalg.det((edges / exact(shape)).astype(float))) > 2.0 ** -len(shape)
@@ -149,9 +182,8 @@ def _shortened(forms: Array, normals: Array) -> Array:
 
 
 def to_flint(matrix: Array) -> Any:
-    from flint import fmpz_mat  # most calls never need it, and it is slow to import
-
-    return fmpz_mat(matrix.tolist())
+    # Most calls never need FLINT, and it is slow to import.
+    return late_import("flint").fmpz_mat(matrix.tolist())
 
 
 def from_flint(matrix: Any) -> Array:

@@ -43,9 +43,8 @@ def list_points(
     nothing = np.empty((0, points.dimension), np.int64)
     if points.is_empty or limit == 0:
         return nothing
-    polytope = points.polytope
-    if polytope.dimension == 0:
-        return nothing if missing else as_result(polytope.frame.outer(polytope.points))
+    if (method == "auto" and points.in_unit_cube) or points.polytope.dimension == 0:
+        return nothing if missing else as_result(sorted_points(points.points())[:limit])
     wanted = yield from _room_for(points, limit, missing)
     if method == "scan":
         scan = Scan(points, reduce)
@@ -76,7 +75,7 @@ def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:
 def fill(points: PointSet, shape: tuple[int, ...]) -> Task[Array]:
     """Return the mask of the hull's points."""
     mask = np.zeros(shape, bool)
-    if points.is_empty or points.size == 1:
+    if points.is_empty or points.in_unit_cube:
         mask[tuple(points.points().T)] = True
         return mask
     found, frame = yield from _find_runs(points, "auto", mask.size, missing=False)

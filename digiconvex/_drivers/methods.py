@@ -61,10 +61,10 @@ def count(points: PointSet, method: str, interior: bool = False, reduce: bool = 
         return 0
     if method == "scan":
         return (yield from Scan(points, reduce).count(interior))
+    if method == "auto" and points.in_unit_cube:
+        return 0 if interior and points.size > 1 else points.size
     if method == "auto" and (vertices := points.polygon()) is not None:
         return polygon.count_points(vertices, interior)
-    if method == "auto" and points.in_unit_cube():
-        return 0 if interior else points.size
     return (yield from _count_hull(points.polytope, method, interior))[1]
 
 
@@ -84,7 +84,7 @@ def decide(points: PointSet, method: str, reduce: bool = True) -> Task[tuple[str
             method = "quickhull"
         elif (vertices := points.polygon()) is not None:
             return "pick", polygon.count_points(vertices) == points.size
-        elif points.in_unit_cube():
+        elif points.in_unit_cube:
             return "cube", True
         elif (yield from points.centre()) is not None:
             return "lp", False
@@ -101,18 +101,18 @@ def decide_fully(source: Array) -> Task[bool]:
         return True
     if not (yield from unmeasured(decide(points, "auto")))[1]:
         return False
-    if not points.is_mask:
-        source = points.points()
-        widths = np.array(shape_of(box_of(source)))
-        # Every set within a unit cube is convex, and a constant coordinate changes nothing.
-        if widths.max() <= 2:
-            return True
-        source = source[:, widths > 1]
-    axes = range(source.ndim if points.is_mask else source.shape[1])
-    subsets = (kept for size in axes[1:] for kept in combinations(axes, size))
+    widths = np.array(shape_of(box_of(points.polytope.frame.outer(points.polytope.points))))
+    # Every set within a unit cube is convex, and a constant coordinate changes nothing.
+    if widths.max() <= 2:
+        return True
+    axes = np.flatnonzero(widths > 1).tolist()
+    subsets = (kept for size in range(1, len(axes)) for kept in combinations(axes, size))
+    source = source if points.is_mask else points.points()
     for done, kept in enumerate(subsets):
+        if widths[list(kept)].max() <= 2:
+            continue
         if points.is_mask:
-            shadow = np.asarray(source.any(axis=tuple(set(axes) - set(kept))))
+            shadow = np.asarray(source.any(axis=tuple(set(range(source.ndim)) - set(kept))))
         else:
             shadow = source[:, kept]
         counts = count_small(shadow, test_only=True)

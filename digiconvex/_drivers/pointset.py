@@ -1,15 +1,15 @@
 """A normalised set, and what is learnt about it on the way to an answer."""
 
-from functools import cached_property
 from itertools import combinations, islice
 
 import numpy as np
 
 from .._kernels.intervals import first_gap
+from .._kernels.lazy import lazy
 from .._kernels.policy import Array
 from . import polygon, quickhull, tables
 from .arrays import box_of, compact, exact, shape_of, sorted_points, spread_sample
-from .frames import Frame
+from .frames import Frame, fits_unit_cube
 from .membership import contains
 from .polytope import Polytope
 from .runs import Runs, dense_runs, mask_runs
@@ -18,6 +18,8 @@ from .tasks import Task
 # Smaller sets are sorted by NumPy, which needs no compilation.
 _WORTH_KERNELS = 512
 _MIDPOINTS_TRIED = 4
+# In fewer dimensions, counting a sheared cube's points is as quick as recognising it.
+_SHEARED_CUBES_FROM = 6
 
 
 class PointSet:
@@ -30,21 +32,21 @@ class PointSet:
         self.is_empty = not len(self.runs.table if self.is_mask and source.size else source.flat)
 
     def detach(self) -> None:
-        """Stop depending on the caller's array."""
+        """Stop depending on the caller's array. No cached attribute may be a view of it."""
         self._source = self._source[:0].copy() if self.dense else self._source.copy()
 
-    @cached_property
+    @lazy
     def dense(self) -> Runs | None:
         """The set's runs, if they can be had in linear time."""
         if self.is_mask:
             return mask_runs(self._source) if self._source.size else None
         return dense_runs(self._source) if len(self._source) >= _WORTH_KERNELS else None
 
-    @cached_property
+    @lazy
     def runs(self) -> Runs:
         return self.dense or Runs(sorted_points(self._source), Frame.at([0] * self.dimension))
 
-    @cached_property
+    @lazy
     def size(self) -> int:
         return 0 if self.is_empty else self.runs.size()
 
@@ -56,30 +58,37 @@ class PointSet:
             return self.runs.frame.outer(tables.expand(self.runs.table, self.runs.last))
         return self._source
 
-    @cached_property
-    def _corners(self) -> tuple[Array, Frame]:
-        """Points with the same hull, and their frame. In the plane, the vertices in order."""
+    @lazy
+    def _pruned(self) -> Array | None:
+        """Fewer points with the same hull, if they come cheaply. In the plane, its vertices."""
         if self.dense:
             corners = tables.likely_vertices(self.dense.table)
-            planar = self.dense.last == 1
-            return polygon.vertices_of_sorted(corners) if planar else corners, self.dense.frame
-        corners = quickhull.hull_vertices(self._source) if self.dimension == 2 else self._source
-        return corners, Frame.at([0] * self.dimension)
+            return polygon.vertices_of_sorted(corners) if self.dense.last == 1 else corners
+        return quickhull.hull_vertices(self._source) if self.dimension == 2 else None
 
-    @cached_property
+    @property
+    def _corners(self) -> Array:
+        """Points with the same hull, in the frame of the dense runs if there are any."""
+        return self._source if self._pruned is None else self._pruned
+
+    @lazy
     def polytope(self) -> Polytope:
-        return Polytope.fitted(*self._corners, self.size if self.dense else 0)
+        if self.dense:
+            return Polytope.fitted(self._corners, self.dense.frame, self.size)
+        return Polytope.fitted(self._corners, Frame.at([0] * self.dimension), 0)
 
     def polygon(self) -> Array | None:
         """Return the hull's vertices in a planar lattice, if the hull is flat enough for one."""
-        corners = self._corners[0]
-        if corners.shape[1] == 2:
-            return corners
+        if self._corners.shape[1] == 2:
+            return self._corners
         return polygon.as_planar(self.polytope.points) if self.polytope.dimension <= 2 else None
 
+    @lazy
     def in_unit_cube(self) -> bool:
-        """Tell whether a unit cube of some lattice basis holds the set, which makes it convex."""
-        return max(shape_of(box_of(self._corners[0]))) <= 2
+        """Whether a unit cube of some lattice basis holds the set, which makes it convex."""
+        if self._corners.shape[1] < _SHEARED_CUBES_FROM:
+            return max(shape_of(box_of(self._corners))) <= 2
+        return fits_unit_cube(self._corners)
 
     def table_in(self, frame: Frame) -> Array:
         """Return the set's run table in a frame that holds it."""

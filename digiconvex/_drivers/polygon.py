@@ -17,7 +17,8 @@ def as_planar(points: Array) -> Array:
 
 
 def vertices_of_sorted(points: Array) -> Array:
-    points, corners = compact(points), np.empty(2 * len(points), np.int64)
+    points = points if points.dtype == np.uint64 else compact(points)
+    corners = np.empty(2 * len(points), np.int64)
     return points[corners[: find_corners(points, len(points), corners)]]
 
 

@@ -1,9 +1,8 @@
 """The hull of a set, full-dimensional in coordinates of its own."""
 
-from functools import cached_property
-
 import numpy as np
 
+from .._kernels.lazy import lazy
 from .._kernels.policy import Array
 from . import polygon, thinning
 from .arrays import box_of, compact, exact, sorted_points
@@ -40,7 +39,7 @@ class Polytope:
         local, thin = inner.local(points), costly and points.shape[1] > 2
         return cls(thinning.drop_deep_points(local) if thin else local, frame.then(inner))
 
-    @cached_property
+    @lazy
     def box(self) -> tuple[list[int], list[int]]:
         return box_of(self.points)
 
@@ -62,7 +61,8 @@ class Polytope:
     def vertices(self) -> Task[Array]:
         if self.dimension <= 2:
             return self.points
-        return self.points[(yield from self.facets()).vertex_indices()]
+        facets = yield from self.facets()
+        return self.points[(yield from facets.vertex_indices())]
 
     def _planar_facets(self) -> Facets:
         index = np.arange(len(self.points))

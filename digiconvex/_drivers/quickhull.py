@@ -8,10 +8,12 @@ import numpy as np
 from .._kernels import quickhull as kernels
 from .._kernels.policy import Array
 from . import polygon, tables
-from .arrays import SAFE, Box, box_of, compact, exact, reach_of, shape_of, sorted_points, translate
+from .arrays import Box, box_of, compact, exact, shape_of, sorted_points, translate
 from .frames import fit_frame
 from .runs import Runs, boxed_runs, framed_runs, sorted_runs
 from .thinning import drop_deep_points
+
+_COLUMN_TYPES = [(2**31, np.int32), (2**63, np.int64), (2**64, np.uint64), (math.inf, object)]
 
 
 class PartialHull:
@@ -19,9 +21,9 @@ class PartialHull:
 
     def __init__(self, points: Array, box: Box) -> None:
         self._origin, width = box[0], max(shape_of(box))
-        dtype = np.int32 if width <= 2**31 else np.int64 if width <= SAFE else object
+        dtype = next(dtype for most, dtype in _COLUMN_TYPES if width <= most)
         self._x, self._y = np.empty((2, len(points)), dtype)
-        if dtype is object or max(reach_of(box)) >= 2**63:
+        if dtype is object or min(box[0]) < -(2**63) or max(box[1]) >= 2**63:
             self._x[:], self._y[:] = (exact(points) - exact(self._origin)).T
         else:
             machine = points.astype(np.int64) if points.dtype == object else points
@@ -32,8 +34,7 @@ class PartialHull:
         self._vertices, self._spans = vertices[:count], spans[:count]
 
     def _room(self, edges: int) -> tuple[Array, Array]:
-        dtype = object if self._x.dtype == object else np.int64
-        return np.empty((edges, 2), dtype), np.empty((edges, 2), np.int64)
+        return np.empty((edges, 2), self._x.dtype), np.empty((edges, 2), np.int64)
 
     def __len__(self) -> int:
         """Return the number of points still outside."""
@@ -57,26 +58,32 @@ class PartialHull:
     def vertices(self) -> Array:
         return translate(self._vertices, self._origin)
 
+    def all_vertices(self) -> Array:
+        """Finish the hull by sorting what is left."""
+        if not len(self):
+            return self.vertices()
+        rest = np.vstack([self._vertices, self._outside()])
+        rest = rest[np.lexsort(rest.T[::-1])] if rest.dtype == np.uint64 else sorted_points(rest)
+        return translate(polygon.vertices_of_sorted(rest), self._origin)
+
     def outside(self) -> Array:
+        return translate(self._outside(), self._origin)
+
+    def _outside(self) -> Array:
         stretches = [slice(*span) for span in self._spans.tolist() if span[0] < span[1]]
         columns = [
             np.concatenate([column[:0], *(column[stretch] for stretch in stretches)])
             for column in (self._x, self._y)
         ]
-        return translate(np.column_stack(columns), self._origin)
+        return np.column_stack(columns)
 
 
 def hull_vertices(points: Array) -> Array:
     """Return the vertices of any planar set: by quickhull while it halves, then by sorting."""
     box = box_of(points)
-    if max(shape_of(box)) > SAFE:
+    if max(shape_of(box)) > 2**64:
         points = drop_deep_points(points)  # the box stays, as every vertex does
-    hull = PartialHull(points, box).run()
-    if not len(hull):
-        return hull.vertices()
-    rest = np.vstack([hull.vertices(), hull.outside()])
-    del hull
-    return polygon.vertices_of_sorted(sorted_points(rest))
+    return PartialHull(points, box).run().all_vertices()
 
 
 def is_convex(points: Array) -> bool:

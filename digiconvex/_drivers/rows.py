@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from .._kernels.intervals import subtract
-from .._kernels.policy import Array, parts_for
+from .._kernels.policy import Array
 from .._kernels.rows import bound_facets, clip_rows
+from .._kernels.threads import parts_for
 from . import tables
 from .arrays import box_of, compact, dtype_for, exact, reach_of, slowdown, with_ones
 from .facets import Facets
@@ -54,7 +55,7 @@ class _FacetLevel:
         cost = len(rows) * self._row_cost + filtering
         parts = min(parts_for(cost, 200), len(parents))
         parents, offsets = parents.astype(self._dtype, order="C"), offsets.astype(np.int64)
-        clip_rows(parents, offsets, self._planes, self._boxes, rows, parts, parts=parts)
+        clip_rows.in_parts(parts, parents, offsets, self._planes, self._boxes, rows)
         yield Tick(50 + cost)
         return rows
 

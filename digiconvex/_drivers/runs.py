@@ -43,10 +43,14 @@ class Runs(NamedTuple):
 
 
 def mask_runs(mask: Array) -> Runs:
-    order = list(range(mask.ndim))
+    """Return a mask's runs along a long axis, in a frame without its axes of length 1."""
+    axes = [axis for axis, side in enumerate(mask.shape) if side > 1] or [0]
     if mask.flags.f_contiguous and not mask.flags.c_contiguous:
-        mask, order = mask.T, order[::-1]
-    return Runs(mask_table(mask), Frame.at([0] * mask.ndim, order))
+        axes.reverse()
+    order = [axes[i] for i in axis_order([mask.shape[axis] for axis in axes])]
+    flat = [axis for axis in range(mask.ndim) if axis not in order]
+    cells = mask.transpose(order + flat).reshape([mask.shape[axis] for axis in order])
+    return Runs(mask_table(cells), Frame.at([0] * mask.ndim, order))
 
 
 def mask_table(mask: Array) -> Array:
@@ -109,14 +113,13 @@ def sorted_runs(points: Array) -> Runs | None:
     steps = np.zeros((len(streams), 64 + lag), np.uint64)
     steps[-1, lag - 1 :: lag] = 1
     starts = np.empty((parts, len(points) // (24 * parts) + 8192), np.int64)
-    found = np.empty(parts, np.int64)
-    kernels.find_run_starts(streams, lag, steps, starts, found, parts=parts)
-    if found.min() < 0:
+    found = kernels.find_run_starts.in_parts(parts, streams, lag, steps, starts)
+    if min(found) < 0:
         return None
     inner = (starts[part, :count] for part, count in enumerate(found))
     bounds = np.concatenate([[0], *inner, [len(points)]])
     table = np.empty((len(bounds) - 1, points.shape[1] + 1), np.int64)
-    if not kernels.gather_runs(points, bounds, table, parts=parts):
+    if not kernels.gather_runs(points, bounds, table):
         return None
     return Runs(compact(table), Frame.at([0] * points.shape[1]))
 
@@ -129,7 +132,7 @@ def _wrapped_box(points: Array, frame: Frame) -> Box | None:
     """
     forms = _wrapped_forms(np.vstack([frame.forward, frame.normals]), frame.origin)
     boxes = np.tile([[2**63 - 1], [-(2**63)]], (pass_parts(points), 1, len(forms)))
-    kernels.find_ranges(points, forms, boxes, unroll(points), parts=len(boxes))
+    kernels.find_ranges.in_parts(len(boxes), points, forms, boxes, unroll(points))
     low, high = merge_boxes(boxes)
     rank = frame.dimension
     box = low[:rank], high[:rank]
@@ -149,7 +152,7 @@ def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Ar
     cells = math.prod(shape)
     parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)
     bitmaps = np.zeros((parts, cells // 64 + 1), np.uint64)
-    kernels.mark_cells(points, form, bitmaps, unroll(points), parts=parts)
+    kernels.mark_cells.in_parts(parts, points, form, bitmaps, unroll(points))
     for other in bitmaps[1:]:
         bitmaps[0] |= other
     room = _room_for_runs(bitmaps[0], shape)

@@ -9,8 +9,9 @@ from itertools import combinations
 
 import numpy as np
 
-from .._kernels.policy import Array, parts_for
+from .._kernels.policy import Array
 from .._kernels.scan import find_neighbours
+from .._kernels.threads import parts_for
 from . import memory, tables
 from .arrays import (
     box_of,
@@ -26,6 +27,7 @@ from .arrays import (
     strides_of,
     with_ones,
 )
+from .digits import spelled
 from .facets import cone_facets
 from .frames import Frame, to_flint
 from .membership import contains
@@ -124,7 +126,7 @@ class Scan:
             visited, spent = visited + len(layer), spent + 200 + len(layer)
             if hopeless and (spent > _GRACE or not may_stop):
                 raise TooLargeError(
-                    f"S′ has at least {least} points, too many to scan; use method='auto'"
+                    f"S′ has at least {spelled(least)} points, too many to scan; use method='auto'"
                 )
             fresh = _neighbours(layer, previous, steps)
             kept = yield from unmeasured(near_hull(self._decode(fresh)), done)
@@ -194,7 +196,7 @@ class Scan:
 def _neighbours(layer: Array, previous: Array, steps: Array) -> Array:
     """Return the keys next to a layer that no layer holds yet."""
     out, found = np.empty((len(steps), len(layer)), layer.dtype), np.empty(len(steps), np.int64)
-    find_neighbours(layer, previous, steps, out, found, parts=parts_for(out.size, 20_000))
+    find_neighbours.in_prange(parts_for(out.size, 20_000), layer, previous, steps, out, found)
     keys = np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])
     narrow = layer[-1] + steps[0] < 2**31  # such keys sort twice as fast
     return distinct_keys(keys.astype(np.int32) if narrow else keys).astype(layer.dtype)

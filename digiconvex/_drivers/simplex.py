@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._kernels.policy import WIDE, Array, parts_for
+from .._kernels.policy import WIDE, Array
 from .._kernels.simplex import INSIDE, find_simplex, locate
+from .._kernels.threads import parts_for
 from .arrays import box_of, compact, exact, magnitude, reach_of, slowdown, with_ones
 from .tasks import Task, Tick
 
@@ -87,7 +88,8 @@ class Oracle:
         rays = np.ones((parts, 3, size), dtype)
         rays[:, 0] = self._centre
         statuses, facets = np.empty(len(queries), np.int64), np.empty_like(queries)
-        locate(
+        locate.in_parts(
+            parts,
             self._rows.astype(dtype, copy=False),
             self._pad,
             self._start.astype(dtype, copy=False),
@@ -97,6 +99,5 @@ class Oracle:
             queries,
             facets,
             statuses,
-            parts=parts,
         )
         return statuses, facets

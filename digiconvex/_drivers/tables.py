@@ -100,14 +100,31 @@ def likely_vertices(table: Array) -> Array:
     low, high = box_of(rows)
     shape = [width + 4 for width in shape_of((low[:last], high[:last]))]
     room = 8 * len(rows) + min(4**last * len(rows), 1 << 22)
-    if math.prod(shape) > room or high[-1] - low[last] >= 2**29:
+    if high[-1] - low[last] >= 2**29 or math.prod(shape) >= SAFE:
         return run_ends(rows)
     cells = encode(rows, [start - 2 for start in low[:last]], shape)
+    if math.prod(shape) > room:
+        return _without_midpoints(rows, cells, strides_of(shape))
     grid, steps = np.full(math.prod(shape), -(2**30), np.int32), _neighbour_steps(strides_of(shape))
     kept, peaks = np.empty(len(rows), np.int64), []
     for ends in (high[-1] - rows[:, last], rows[:, -1] - low[last]):
         peaks.append(rows.take(kept[: keep_peaks(cells, ends, steps, grid, kept)], axis=0))
     peaks[1][:, last] = peaks[1][:, -1]
+    return compact(np.concatenate(peaks)[:, :-1])
+
+
+def _without_midpoints(rows: Array, cells: Array, steps: list[int]) -> Array:
+    """Do as `keep_peaks` does, by searching the sorted cells where a grid would be too large."""
+    peaks = []
+    for ends in (-rows[:, -2], rows[:, -1]):
+        kept = np.arange(len(rows))
+        for step in steps:
+            wanted = cells[kept] + np.array([[-step], [step]])
+            beside = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1)
+            flanked = (cells[beside] == wanted).all(axis=0)
+            kept = kept[~flanked | (2 * ends[kept] > ends[beside].sum(axis=0))]
+        peaks.append(rows[kept])
+    peaks[1][:, -2] = peaks[1][:, -1]
     return compact(np.concatenate(peaks)[:, :-1])
 
 

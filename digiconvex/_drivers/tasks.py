@@ -5,9 +5,12 @@ timed, so the same input always takes the same route.
 """
 
 import sys
+import threading
 import time
 from collections.abc import Generator
 from typing import Any, NamedTuple, TypeVar
+
+from .._kernels.lazy import late_import
 
 Result = TypeVar("Result")
 _BAR_DELAY = 2.0
@@ -69,7 +72,7 @@ def finish(task: Task[Result], progress: bool | None = None) -> Result:
         while True:
             tick = next(task)
             if bar is None and progress is not False and time.monotonic() - start > _BAR_DELAY:
-                bar = _new_bar(forced=bool(progress))
+                bar = _new_bar(forced=bool(progress)) if _can_write() else None
             if bar is not None:
                 bar.update(max(100 * tick.done - bar.n, 0))
     except StopIteration as finished:
@@ -80,12 +83,8 @@ def finish(task: Task[Result], progress: bool | None = None) -> Result:
 
 
 def _new_bar(forced: bool) -> Any:
-    from tqdm import tqdm
-
     in_notebook = "ipykernel" in sys.modules
-    if in_notebook and _has_widgets():
-        from tqdm.notebook import tqdm
-    return tqdm(
+    return _bar_class(in_notebook and _has_widgets())(
         desc="digiconvex",
         total=100,
         miniters=0,
@@ -93,6 +92,18 @@ def _new_bar(forced: bool) -> Any:
         disable=False if forced or in_notebook else None,
         bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
     )
+
+
+def _bar_class(as_widget: bool) -> Any:
+    """Return tqdm without its shared lock, which outlives forks and fixes the start method."""
+    base = late_import("tqdm.notebook" if as_widget else "tqdm").tqdm
+    bar: Any = type("Bar", (base,), {"monitor_interval": 0})
+    bar.set_lock(threading.RLock())
+    return bar
+
+
+def _can_write() -> bool:
+    return sys.stderr is not None and not getattr(sys.stderr, "closed", False)
 
 
 def _has_widgets() -> bool:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from .._kernels.policy import Array, parts_for
+from .._kernels.policy import Array
 from .._kernels.rows import satisfy
+from .._kernels.threads import parts_for
 from .._kernels.turns import new_turns
 from .arrays import box_of, magnitude, reach_of, slowdown
 from .tasks import Task, Tick
@@ -26,7 +27,7 @@ class Walls:
         # The margin keeps the threads' lines out of reach of each other's prefetching.
         heights = np.empty((parts, self._columns.shape[1] + 1024), dtype)
         points, turns = points.astype(dtype, order="C"), new_turns(len(points), parts)
-        satisfy(points, self._columns, out, heights, turns, parts=parts)
+        satisfy.in_prange(parts, points, self._columns, out, heights, turns)
         return out
 
     def test(self, points: Array) -> Task[Array]:

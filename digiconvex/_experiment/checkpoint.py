@@ -6,6 +6,7 @@ Every version that was ever released must stay readable.
 import hashlib
 import json
 import os
+import time
 from collections import Counter
 from dataclasses import dataclass, is_dataclass
 from functools import partial
@@ -14,17 +15,25 @@ from typing import Any
 
 import numpy as np
 
-_FORMAT, _VERSION = "digiconvex-experiment", 1
+from .._drivers.digits import parsed, spelled
+
+_FORMAT, _VERSION = "digiconvex-experiment", 2
+# Windows refuses to replace a file that a reader has open, so a save waits this long for it.
+_REPLACE_TRIES, _REPLACE_PAUSE = 50, 0.1
+_LONGEST_NUMBER = 10**600  # Python's JSON may refuse more digits, so longer numbers are strings
 
 
-@dataclass
+@dataclass(frozen=True)
 class State:
     """An experiment after its first `chunks` chunks."""
 
     plan: dict[str, Any]  # all that decides the result
     tallies: list[Counter[int]]  # one per value of the swept parameter
     chunks: int = 0
-    first: Counter[int] | None = None  # the tally of chunk 0, to recognise the sampler by
+    digests: tuple[str, ...] = ()  # of each value's first chunk, to recognise the sampler by
+    first: Counter[int] | None = None  # the tally of chunk 0, which format 1 has in their place
+    numpy: str | None = np.__version__  # the version that drew the digested sets
+    generator: str | None = None  # where the seed came from, if from a Generator
 
 
 def describe(value: Any) -> Any:
@@ -33,6 +42,8 @@ def describe(value: Any) -> Any:
         return describe(value.tolist())
     if isinstance(value, float) and not np.isfinite(value):
         return repr(value)
+    if isinstance(value, int) and abs(value) > _LONGEST_NUMBER:
+        return spelled(value)
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, list | tuple | range):
@@ -58,8 +69,10 @@ def save(path: Path, state: State) -> None:
     body = {
         "plan": state.plan,
         "chunks": state.chunks,
-        "tallies": [sorted(tally.items()) for tally in state.tallies],
-        "first": sorted((state.first or {}).items()),
+        "tallies": [describe(sorted(tally.items())) for tally in state.tallies],
+        "digests": state.digests,
+        "numpy": state.numpy,
+        "generator": state.generator,
     }
     text = json.dumps({"format": _FORMAT, "version": _VERSION, "sha256": _digest(body), **body})
     path = path.resolve()
@@ -69,9 +82,18 @@ def save(path: Path, state: State) -> None:
             file.write(text + "\n")
             file.flush()
             os.fsync(file.fileno())
-        os.replace(draft, path)
+        _replace(draft, path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _replace(draft: Path, path: Path) -> None:
+    for _ in range(_REPLACE_TRIES):
+        try:
+            return os.replace(draft, path)
+        except PermissionError:
+            time.sleep(_REPLACE_PAUSE)
+    os.replace(draft, path)
 
 
 def read(path: Path) -> State:
@@ -81,12 +103,19 @@ def read(path: Path) -> State:
         raise refusal(path, f"it is damaged or not a checkpoint ({error})") from None
     if not isinstance(body, dict) or body.pop("format", None) != _FORMAT:
         raise refusal(path, "it is not a digiconvex checkpoint")
-    if (version := body.pop("version", None)) != _VERSION:
-        raise refusal(path, f"it has format version {version}, and this release reads {_VERSION}")
+    if (version := body.pop("version", None)) not in range(1, _VERSION + 1):
+        reason = f"it has format version {version}, and this release reads up to {_VERSION}"
+        raise refusal(path, reason)
     if body.pop("sha256", None) != _digest(body):
         raise refusal(path, "it is damaged: its checksum does not match")
-    tallies = [Counter(dict(pairs)) for pairs in body["tallies"]]
-    return State(body["plan"], tallies, body["chunks"], Counter(dict(body["first"])) or None)
+    common = body["plan"], list(map(_as_tally, body["tallies"])), body["chunks"]
+    if version == 1:
+        return State(*common, first=_as_tally(body["first"]), numpy=None)
+    return State(*common, tuple(body["digests"]), None, body["numpy"], body["generator"])
+
+
+def _as_tally(pairs: list[list[Any]]) -> Counter[int]:
+    return Counter({parsed(key): sets for key, sets in pairs})
 
 
 def require_plan(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:

@@ -7,21 +7,22 @@ added in order. So neither the engine nor an interruption can change a result.
 import os
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing
-from dataclasses import dataclass
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .._batch import Batch, count_batch
 from .._drivers.tasks import Task, Tick, finish
 from .._input import as_count
 from . import checkpoint as storage
+from .chunks import Chunk, Outcome, Sampler, run_chunk
 from .results import Result, Sweep
 
-Sampler = Callable[..., Any]
 _SAVE_EVERY = 1.0  # seconds
 
 
@@ -91,7 +92,8 @@ def sweep(
     if not plan.values or parameter in plan.params:
         raise ValueError(f"give {parameter!r} at least one value in `values`, and none in `params`")
     results = _execute(plan, rng, executor, checkpoint, confidence, progress)
-    return Sweep(parameter, plan.values, results)
+    own = (value.copy() if isinstance(value, np.ndarray) else value for value in plan.values)
+    return Sweep(parameter, tuple(own), results)
 
 
 def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Result | Sweep:
@@ -124,40 +126,27 @@ class _Plan:
     def chunks(self) -> int:
         return len(self.values) * -(-self.trials // self.chunk_size)
 
-    def job(self, chunk: int) -> tuple[Any, ...]:
-        """Return the arguments of `_tally`. Values take turns, so a partial sweep has them all."""
-        turn, slot = divmod(chunk, len(self.values))
+    def chunk(self, number: int) -> Chunk:
+        """Values take turns, so that a partial sweep has them all."""
+        turn, slot = divmod(number, len(self.values))
         swept = {self.parameter: self.values[slot]} if self.parameter else {}
         size = min(self.chunk_size, self.trials - turn * self.chunk_size)
         stream = np.random.SeedSequence(self.seed, spawn_key=(slot, turn))
-        return self.sampler, self.params | swept, size, stream
+        return Chunk(self.sampler, self.params | swept, size, stream, digested=turn == 0)
 
 
-def _tally(
-    sampler: Sampler, params: dict[str, Any], size: int, stream: np.random.SeedSequence
-) -> Counter[int]:
-    sets = sampler(**params, size=size, rng=np.random.Generator(np.random.PCG64(stream)))
-    if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (size + 1,):
-        sets = Batch(*sets)
-    counts = count_batch(sets, None, test_only=False, progress=False)
-    if len(counts) != size:
-        raise ValueError(f"the sampler returned {len(counts)} sets when asked for size={size}")
-    missing, times = np.unique(counts[:, 1] - counts[:, 0], return_counts=True)
-    return Counter(dict(zip(missing.tolist(), times.tolist(), strict=True)))
-
-
-def _tallies(plan: _Plan, chunks: range, executor: Any) -> Generator[Counter[int], None, None]:
-    """Yield the chunks' tallies in order, with a bounded number of them in flight."""
+def _outcomes(plan: _Plan, chunks: range, executor: Any) -> Generator[Outcome, None, None]:
+    """Yield the chunks' outcomes in order, with a bounded number of them in flight."""
     if executor is None:
-        yield from (_tally(*plan.job(chunk)) for chunk in chunks)
+        yield from (run_chunk(plan.chunk(number)) for number in chunks)
         return
     is_dask = hasattr(executor, "nthreads")
     workers = sum(executor.nthreads().values()) if is_dask else getattr(executor, "_max_workers", 0)
     window, options = 4 * (workers or os.cpu_count() or 1), {"pure": False} if is_dask else {}
     pending: deque[Any] = deque()
     try:
-        for chunk in chunks:
-            pending.append(executor.submit(_tally, *plan.job(chunk), **options))
+        for number in chunks:
+            pending.append(executor.submit(partial(run_chunk, plan.chunk(number)), **options))
             if len(pending) >= window:
                 yield pending.popleft().result()
         while pending:
@@ -182,18 +171,36 @@ def _execute(
     if path and not path.parent.is_dir():
         raise FileNotFoundError(f"the folder of checkpoint {path} does not exist")
     state = storage.read(path) if path and path.exists() else None
-    plan.seed = state.plan["seed"] if state and rng is None else _seed(rng)
+    plan.seed = _seed(rng, state)
     description = storage.describe(vars(plan))
     if path and state:
         storage.require_plan(path, state.plan, description)
-        if state.first and list(_tallies(plan, range(1), executor)) != [state.first]:
-            reason = (
-                "the sampler now draws other sets from this seed; experiment.load still reads it"
-            )
-            raise storage.refusal(path, reason)
-    state = state or storage.State(description, [Counter() for _ in plan.values])
+        state = _recognised(plan, state, executor, path)
+    else:
+        state = storage.State(description, [Counter() for _ in plan.values])
+    state = replace(state, generator=state.generator or _origin(rng))
     with closing(_advance(plan, state, executor, path)) as task:
         return _results(finish(task, progress), confidence)
+
+
+def _recognised(plan: _Plan, state: storage.State, executor: Any, path: Path) -> storage.State:
+    """Draw each value's first chunk again; return the state if they are the chunks it holds."""
+    again = list(_outcomes(plan, range(min(state.chunks, len(plan.values))), executor))
+    digests = tuple(str(outcome.digest) for outcome in again)
+    if state.first is None:
+        same = digests == state.digests
+    else:  # format 1 has no digests, but each first chunk must be part of its value's tally
+        pairs = zip(again, state.tallies, strict=False)
+        same = again[0].tally == state.first and all(new.tally <= old for new, old in pairs)
+    if same:
+        return replace(state, digests=digests, first=None, numpy=np.__version__)
+    reason = "the sampler now draws other sets from this seed"
+    if state.numpy not in (None, np.__version__):
+        reason += (
+            f", probably because it was written with NumPy {state.numpy} and this is NumPy "
+            f"{np.__version__}, whose random streams may differ"
+        )
+    raise storage.refusal(path, f"{reason}; experiment.load still reads it")
 
 
 def _advance(
@@ -201,9 +208,9 @@ def _advance(
 ) -> Task[storage.State]:
     saved_at, saved = -np.inf, state
     try:
-        with closing(_tallies(plan, range(state.chunks, plan.chunks), executor)) as tallies:
-            for tally in tallies:
-                state = _added(state, tally)
+        with closing(_outcomes(plan, range(state.chunks, plan.chunks), executor)) as outcomes:
+            for outcome in outcomes:
+                state = _added(state, outcome)
                 if path and time.monotonic() - saved_at > _SAVE_EVERY:
                     storage.save(path, state)
                     saved_at, saved = time.monotonic(), state
@@ -214,17 +221,33 @@ def _advance(
     return state
 
 
-def _added(state: storage.State, tally: Counter[int]) -> storage.State:
+def _added(state: storage.State, outcome: Outcome) -> storage.State:
     """Return a new state, so that Ctrl-C can never leave one half updated."""
-    tallies = list(state.tallies)
-    tallies[state.chunks % len(tallies)] = tallies[state.chunks % len(tallies)] + tally
-    return storage.State(state.plan, tallies, state.chunks + 1, state.first or tally)
+    tallies, slot = list(state.tallies), state.chunks % len(state.tallies)
+    tallies[slot] = tallies[slot] + outcome.tally
+    digests = (*state.digests, outcome.digest) if outcome.digest else state.digests
+    return replace(state, tallies=tallies, chunks=state.chunks + 1, digests=digests)
 
 
-def _seed(rng: Any) -> int:
+def _seed(rng: Any, state: storage.State | None) -> int:
     if isinstance(rng, int | np.integer):
         return as_count(rng, "rng")
+    if state and rng is None:
+        return state.plan["seed"]
+    # The generator that began the file has moved on since, and would give another seed.
+    began_it = state and state.generator and state.generator == _origin(rng)
+    if state and began_it and _seed(deepcopy(rng), None) != state.plan["seed"]:
+        return state.plan["seed"]
     return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+
+
+def _origin(rng: Any) -> str | None:
+    """Name a generator by what it was seeded with, which stays the same as it is used."""
+    bits = getattr(rng, "bit_generator", rng)
+    seed = getattr(bits, "seed_seq", None)
+    if not isinstance(seed, np.random.SeedSequence):
+        return None
+    return f"{type(bits).__name__} {seed.generate_state(4).astype('<u4').tobytes().hex()}"
 
 
 def _check_confidence(confidence: float) -> None:

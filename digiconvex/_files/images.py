@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._extras import require
+from .._kernels.lazy import require
 from .._kernels.policy import Array
 
 

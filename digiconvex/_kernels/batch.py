@@ -1,9 +1,8 @@
 """Many small sets at once, each thread reusing one workspace."""
 
 import numpy as np
-from numba import prange
 
-from .policy import FULL, Array, Kernel, helper, share
+from .policy import FULL, Array, Kernel, helper
 from .small_plane import count_in_plane, plane_workspace
 from .small_space import (
     WIDTH,
@@ -17,55 +16,65 @@ from .small_space import (
     row_bounds,
     space_workspace,
     work_budget,
+    work_done,
 )
 from .turns import next_turn
+
+# Work, of about a nanosecond each, after which a thread hands back so that Ctrl-C is heard.
+_SLICE = 100_000_000
 
 
 @Kernel
 def count_many_in_plane(
+    part: int,
+    parts: int,
     points: Array,
     offsets: Array,
     test_only: bool,
     room: int,
     counts: Array,
     turns: Array,
-    parts: int,
 ) -> None:
-    """Write what `count_in_plane` returns for each set, or FULL if it has over `room` points."""
-    for _ in prange(parts):
-        keys, ends = plane_workspace(room)
+    """Write what `count_in_plane` returns for a slice's worth of sets; FULL past `room` points."""
+    keys, ends = plane_workspace(room)
+    work = 0
+    while work < _SLICE:
         first, after = next_turn(turns)
-        while first < after:
-            for i in range(first, after):
-                start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
-                if stop - start <= room:
-                    found = count_in_plane(points, start, stop, test_only, keys, ends)
-                counts[i, 0], counts[i, 1] = found
-            first, after = next_turn(turns)
+        if first >= after:
+            break
+        for i in range(first, after):
+            start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
+            if stop - start <= room:
+                found = count_in_plane(points, start, stop, test_only, keys, ends)
+            counts[i, 0], counts[i, 1] = found
+        work += 20 * (offsets[after] - offsets[first] + after - first)
 
 
 @Kernel
 def count_many_in_space(
+    part: int,
+    parts: int,
     points: Array,
     offsets: Array,
     test_only: bool,
     room: int,
     counts: Array,
     turns: Array,
-    parts: int,
 ) -> None:
-    """Write what `count_in_space` returns for each set, or FULL if it has over `room` points."""
-    for _ in prange(parts):
-        workspace = space_workspace(room, points.shape[1], facet_room(room, points.shape[1]))
+    """Write what `count_in_space` returns for a slice's worth of sets; FULL past `room` points."""
+    workspace = space_workspace(room, points.shape[1], facet_room(room, points.shape[1]))
+    work = 0
+    while work < _SLICE:
         first, after = next_turn(turns)
-        while first < after:
-            for i in range(first, after):
-                start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
-                if stop - start <= room:
-                    budget = work_budget(stop - start)
-                    found = count_in_space(points, start, stop, test_only, workspace, budget)
-                counts[i, 0], counts[i, 1] = found
-            first, after = next_turn(turns)
+        if first >= after:
+            break
+        for i in range(first, after):
+            start, stop, found = offsets[i], offsets[i + 1], (0, FULL)
+            if stop - start <= room:
+                budget = work_budget(stop - start)
+                found = count_in_space(points, start, stop, test_only, workspace, budget)
+                work += work_done(workspace, stop - start)
+            counts[i, 0], counts[i, 1] = found
 
 
 @helper
@@ -84,14 +93,14 @@ def _fill_hull(corners: Array, shape: Array, workspace: Workspace, cells: Array)
 
 
 @Kernel
-def fill_hulls(corners: Array, shape: Array, masks: Array, statuses: Array, parts: int) -> None:
+def fill_hulls(
+    part: int, parts: int, corners: Array, shape: Array, masks: Array, statuses: Array
+) -> None:
     """Set in each flattened mask the cells in the hull of its corners; a failure is negative."""
     _, size, dimension = corners.shape
-    for part in prange(parts):
-        workspace = space_workspace(size, dimension, facet_room(size, dimension))
-        start, stop = share(len(corners), part, parts)
-        for i in range(start, stop):
-            statuses[i] = _fill_hull(corners[i], shape, workspace, masks[i])
+    workspace = space_workspace(size, dimension, facet_room(size, dimension))
+    for i in range(part, len(corners), parts):
+        statuses[i] = _fill_hull(corners[i], shape, workspace, masks[i])
 
 
 @Kernel

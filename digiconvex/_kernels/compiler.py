@@ -1,5 +1,6 @@
 """Helper builds and the disk cache, which both reach below Numba's public interface."""
 
+import os
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -12,9 +13,22 @@ from numba import types
 from numba.core import compiler
 from numba.core.caching import FunctionCache
 from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+# Read at import, so that an upgrade under a running process cannot pass its code off as new.
+_SOURCE_DIGEST = zlib.crc32(
+    b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))
+)
+
+# A child forked while another thread compiles would find this lock taken for ever, so forks wait.
+no_fork = global_compiler_lock
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=no_fork.acquire, after_in_parent=no_fork.release, after_in_child=no_fork.release
+    )
 
 
 class _Ingredient(JITCodeLibrary):
@@ -62,17 +76,12 @@ def cache_on_disk(dispatcher: Any, parallel: bool) -> None:
         dispatcher._cache = _DiskCache(dispatcher.py_func, parallel)
 
 
-@cache
-def _source_digest() -> int:
-    return zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
-
-
 class _DiskCache(FunctionCache):
     """Numba's cache, also keyed on callees in other files and on the kind of build."""
 
     def __init__(self, source: Callable[..., Any], parallel: bool) -> None:
         super().__init__(source)
-        self._build = (parallel, _source_digest(), numba.config.BOUNDSCHECK)
+        self._build = (parallel, _SOURCE_DIGEST, numba.config.BOUNDSCHECK)
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
         return (*super()._index_key(signature, codegen), self._build)

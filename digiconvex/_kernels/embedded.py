@@ -1,45 +1,34 @@
-"""The whole test in compiled code, for callers with no Python to fall back on."""
+"""The test of one small set, for callers in compiled code."""
 
 import numpy as np
 
-from .policy import FULL, WIDE, Array, Kernel, allocating
+from .policy import WIDE, Array, allocating
 from .small_plane import count_in_plane, plane_workspace
-from .small_space import count_in_space, facet_room, space_workspace
+from .small_space import count_in_space, facet_room, space_workspace, work_budget
 
-_BAD_SHAPE = -10
+_MOST_DIMENSIONS = 32
+# Falling back takes the GIL from other threads too, so the kernel gets longer than in a batch.
+_PATIENCE = 10
 
 
 @allocating
-def _verdict(points: Array) -> int:
-    """Return 1 for convex, 0 for not convex, or a status."""
+def verdict(points: Array) -> int:
+    """Return 1 for convex, 0 for not convex, or a status if the drivers must decide."""
     size, dimension = points.shape
-    if not 1 <= dimension <= 32:
-        return _BAD_SHAPE
+    if not 1 <= dimension <= _MOST_DIMENSIONS:
+        return WIDE
     words = np.empty((size, dimension), np.int64)
     for i in range(size):
         for axis in range(dimension):
             words[i, axis] = np.int64(points[i, axis])
             if words[i, axis] < 0 and points[i, axis] > 0:  # a uint64 past int64
                 return WIDE
-    distinct, count, room = 0, FULL, facet_room(size, dimension)
+    distinct, count = 0, WIDE
     if dimension == 2:
         keys, ends = plane_workspace(size)
         distinct, count = count_in_plane(words, 0, size, True, keys, ends)
-    # A planar set too wide for its own kernel may only be sheared, which this one undoes.
-    while count == FULL or (count == WIDE and dimension == 2 and room):
-        workspace = space_workspace(size, dimension, room)
-        distinct, count = count_in_space(words, 0, size, True, workspace, 2**62)
-        room = 4 * room if count == FULL else 0
+    if count == WIDE:  # a planar set may only be sheared, which this kernel undoes
+        workspace = space_workspace(size, dimension, facet_room(size, dimension))
+        budget = _PATIENCE * work_budget(size)
+        distinct, count = count_in_space(words, 0, size, True, workspace, budget)
     return count if count < 0 else int(count == distinct)
-
-
-def decide(points: Array) -> bool:
-    verdict = _verdict(points)  # raising in there would leak its arrays
-    if verdict == _BAD_SHAPE:
-        raise ValueError("points must have 1 to 32 columns; transpose the array")
-    if verdict < 0:
-        raise OverflowError("the set is too wide for machine integers; use is_digital_convex")
-    return verdict == 1
-
-
-decide_from_python = Kernel(decide)

@@ -20,7 +20,6 @@ POINTS, NEIGHBOURS = 0, 3
 ALIVE, _OUTSIDE, _FARTHEST, _SEEN, _VISIBLE, _RING, TABLE_FIELDS = range(6, 13)
 _NEXT, _STAMP, _LOCAL, MARK_FIELDS = range(4)
 RANK, SLOTS, WORK, PENDING, _TOP, _FREE, _CURSOR, _CLOCK, _CORNERS = range(9)
-_HEADER = 48
 
 # Past 3D, linking the facets around a new point is quadratic and cannot be interrupted.
 MAX_RING = 1 << 14
@@ -103,7 +102,7 @@ def begin(
         return WIDE
     for counter in range(_CORNERS):
         pool[counter] = 0
-    pool[RANK], pool[_TOP], pool[_FREE] = rank, _HEADER, -1
+    pool[RANK], pool[_TOP], pool[_FREE] = rank, _CORNERS + rows.shape[1], -1
     for facet in range(rows.shape[1]):
         _new_facet(table, pool)
         table[facet, ALIVE], table[facet, _RING] = facet < rank, facet

@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from typing import Any, SupportsInt
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -15,20 +16,24 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .policy import Array, Function, inlined
 
-_I32, _I64, _I128 = ir.IntType(32), ir.IntType(64), ir.IntType(128)
+_I64, _I128 = ir.IntType(64), ir.IntType(128)
 
 
-class _Int128(types.Type):
-    """A signed 128-bit integer that can be compared, divided and narrowed."""
+class _Long(types.Type):
+    """A signed integer of more than 64 bits."""
+
+    def __init__(self, bits: int) -> None:
+        super().__init__(f"int{bits}")
+        self.bits = bits
 
 
-@register_model(_Int128)
-class _Int128Model(models.PrimitiveModel):
+@register_model(_Long)
+class _LongModel(models.PrimitiveModel):
     def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _I128)
+        super().__init__(manager, numba_type, ir.IntType(numba_type.bits))
 
 
-_int128 = _Int128("int128")
+_int128, _int192 = _Long(128), _Long(192)
 
 
 def _native(result: Any, *kinds: Any, emit: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -45,7 +50,9 @@ def _native(result: Any, *kinds: Any, emit: Callable[..., Any]) -> Callable[[Fun
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         words = [
-            context.cast(builder, value, kind, types.int64) if kind != _int128 else value
+            context.cast(builder, value, kind, types.int64)
+            if not isinstance(kind, _Long)
+            else value
             for value, kind in zip(values, signature.args, strict=True)
         ]
         return emit(builder, *words)
@@ -58,8 +65,8 @@ def _native(result: Any, *kinds: Any, emit: Callable[..., Any]) -> Callable[[Fun
     return register
 
 
-def _emit_cross(builder: Any, *words: Any, through: Any = _I64, into: Any = _I128) -> Any:
-    a, b, c, d = (builder.sext(builder.trunc(word, through), into) for word in words)
+def _emit_cross(builder: Any, *words: Any) -> Any:
+    a, b, c, d = (builder.sext(word, _I128) for word in words)
     return builder.sub(builder.mul(a, b), builder.mul(c, d))
 
 
@@ -98,11 +105,12 @@ for _compare, _symbol in (
     (operator.eq, "=="),
     (operator.ne, "!="),
 ):
-    _native(types.boolean, _Int128, _Int128, emit=_emit_comparison(_symbol))(_compare)
+    _native(types.boolean, _Long, _Long, emit=_emit_comparison(_symbol))(_compare)
 # These two match Python for a positive divisor, on exact quotients and non-negative dividends.
-_native(_int128, _Int128, _Int128, emit=lambda *ab: _emit_divmod(*ab)[0])(operator.floordiv)
-_native(_int128, _Int128, _Int128, emit=lambda *ab: _emit_divmod(*ab)[1])(operator.mod)
-_native(_int128, _Int128, emit=_emit_abs)(abs)
+_native(_int128, _Long, _Long, emit=lambda *ab: _emit_divmod(*ab)[0])(operator.floordiv)
+_native(_int128, _Long, _Long, emit=lambda *ab: _emit_divmod(*ab)[1])(operator.mod)
+_native(_int128, _Long, emit=_emit_abs)(abs)
+_native(_int128, _Long, _Long, emit=lambda builder, a, b: builder.add(a, b))(operator.add)
 
 
 @_native(_int128, *[types.Integer] * 4, emit=_emit_cross)
@@ -116,7 +124,7 @@ def widen(a: int) -> int:
     return a if isinstance(a, float) else int(a)  # an infinite limit stays infinite
 
 
-@_native(types.int64, _Int128, emit=lambda builder, a: builder.trunc(a, _I64))
+@_native(types.int64, _Long, emit=lambda builder, a: builder.trunc(a, _I64))
 def narrow(a: int) -> int:
     return a
 
@@ -137,23 +145,37 @@ def leading_zeros(word: int) -> int:
     return 64 - (int(word) % 2**64).bit_length()
 
 
-def cross_like(column: Array, a: int, b: int, c: int, d: int) -> int:
-    """Return a·b − c·d for values of the column's type, in twice its width."""
-    return cross(a, b, c, d)
+def height_over(column: Array, a: tuple[int, int], b: tuple[int, int], x: int, y: int) -> int:
+    """Return a height of (x, y) that grows to the right of the line from a to b.
+
+    All are values of the column. For a signed column their differences must fit its type too; an
+    unsigned one may use all 64 bits.
+    """
+    return (int(b[1]) - int(a[1])) * int(x) - (int(b[0]) - int(a[0])) * int(y)
 
 
-@type_callable(cross_like)
-def _type_cross_like(context: Any) -> Callable[..., Any]:
-    return lambda column, a, b, c, d: types.int64 if column.dtype == types.int32 else _int128
+@type_callable(height_over)
+def _type_height_over(context: Any) -> Callable[..., Any]:
+    results = {types.int32: types.int64, types.int64: _int128, types.uint64: _int192}
+    return lambda column, a, b, x, y: results[column.dtype]
 
 
-@lower_builtin(cross_like, types.Array, *[types.Integer] * 4)
-def _lower_cross_like(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    pairs = zip(values[1:], signature.args[1:], strict=True)
-    words = [context.cast(builder, value, kind, types.int64) for value, kind in pairs]
-    if signature.return_type == _int128:
-        return _emit_cross(builder, *words)
-    return _emit_cross(builder, *words, through=_I32, into=_I64)
+@lower_builtin(height_over, types.Array, *[types.BaseTuple] * 2, *[types.Integer] * 2)
+def _lower_height_over(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    column, a, b, *kinds = signature.args
+    given = [*cgutils.unpack_tuple(builder, values[1]), *cgutils.unpack_tuple(builder, values[2])]
+    pairs = zip([*given, *values[3:]], [*a, *b, *kinds], strict=True)
+    words = [context.cast(builder, value, kind, column.dtype) for value, kind in pairs]
+    wide = context.get_value_type(signature.return_type)
+    ax, ay, bx, by, x, y = words if column.dtype.signed else (builder.zext(w, wide) for w in words)
+    dx, dy, x, y = (builder.sext(w, wide) for w in (builder.sub(bx, ax), builder.sub(by, ay), x, y))
+    return builder.sub(builder.mul(dy, x), builder.mul(dx, y))
+
+
+@inlined
+def word(value: int) -> np.uint64:
+    """Return the value modulo 2^64, where arithmetic wraps instead of being undefined."""
+    return np.uint64(np.int64(value))
 
 
 @inlined

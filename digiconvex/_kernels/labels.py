@@ -1,7 +1,6 @@
 """The runs of equal labels in an image."""
 
 import numpy as np
-from numba import prange
 
 from .integers import lowest_bit
 from .policy import Array, Kernel, helper, share
@@ -28,11 +27,10 @@ def _label_runs(image: Array, first: int, last: int, runs: Array, labels: Array)
 
 
 @Kernel
-def find_label_runs(image: Array, runs: Array, labels: Array, found: Array) -> None:
+def find_label_runs(part: int, parts: int, image: Array, runs: Array, labels: Array) -> int:
     """List, per part, the (row, first, last) and the label of each run of a label other than 0."""
-    for part in prange(len(runs)):
-        first, last = share(len(image), part, len(runs))
-        found[part] = _label_runs(image, first, last, runs[part], labels[part])
+    first, last = share(len(image), part, parts)
+    return _label_runs(image, first, last, runs[part], labels[part])
 
 
 @Kernel

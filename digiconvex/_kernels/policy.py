@@ -4,18 +4,16 @@ One source serves three arithmetics. Given machine integers a kernel runs compil
 array it runs as the plain Python it is written in, on integers of any size.
 """
 
-import os
-import sys
-import threading
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler import cache_on_disk, register_helper
+from .compiler import cache_on_disk, no_fork, register_helper
+from .lazy import lazy
+from .threads import numba_pool, run_parts
 
 Array = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -56,76 +54,54 @@ class Kernel:
     def __init__(self, source: Callable[..., Any]) -> None:
         self._source = source
 
-    def __call__(self, *arguments: Any, parts: int = 1) -> Any:
-        """Run the kernel, with its `prange` on threads if `parts` > 1 and threads are safe."""
+    def __call__(self, *arguments: Any) -> Any:
         if numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
             with np.errstate(over="ignore"):  # unsigned words wrap on purpose
                 return self._source(*arguments)
-        if parts > 1 and _Threads.usable and _Threads.free.acquire(blocking=False):
-            try:
-                return self.parallel(*arguments)
-            finally:
-                _Threads.free.release()
         return self.serial(*arguments)
 
-    @cached_property
+    def in_parts(self, parts: int, *arguments: Any) -> list[Any]:
+        """Run kernel(part, parts, *arguments) for each part, on threads; return the results."""
+        if parts == 1 or numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
+            return [self(part, parts, *arguments) for part in range(parts)]
+        return run_parts(lambda part: self.serial(part, parts, *arguments), parts)
+
+    def in_prange(self, parts: int, *arguments: Any) -> Any:
+        """Run the kernel, with its `prange` on threads if `parts` > 1 and that is safe."""
+        if parts > 1 and not (numba.config.DISABLE_JIT or any(map(_holds_objects, arguments))):
+            with numba_pool() as safe:
+                if safe:
+                    return self.parallel(*arguments)
+        return self(*arguments)
+
+    @lazy
     def serial(self) -> Callable[..., Any]:
         return self._dispatcher(parallel=False)
 
-    @cached_property
+    @lazy
     def parallel(self) -> Callable[..., Any]:
         return self._dispatcher(parallel=True)
 
     def _dispatcher(self, parallel: bool) -> Callable[..., Any]:
         if numba.config.DISABLE_JIT:
             return self
-        dispatcher = numba.njit(
-            self._source, nogil=True, parallel=parallel, error_model="numpy", no_cfunc_wrapper=True
-        )
+        with no_fork:
+            dispatcher = numba.njit(
+                self._source,
+                nogil=True,
+                parallel=parallel,
+                error_model="numpy",
+                no_cfunc_wrapper=True,
+            )
         cache_on_disk(dispatcher, parallel)
         return dispatcher
-
-
-def parts_for(work: float, grain: float) -> int:
-    """Return how many threads to split `work` over, each getting at least `grain` of it."""
-    if work < 2 * grain or not _Threads.usable or numba.config.NUMBA_NUM_THREADS == 1:
-        return 1
-    return int(min(numba.get_num_threads(), work // grain))
 
 
 @inlined
 def share(total: int, part: int, parts: int) -> tuple[int, int]:
     """Return the bounds of one of `parts` even slices of range(total)."""
-    part = int(np.int64(part))  # prange counts in unsigned words
     return total * part // parts, total * (part + 1) // parts
 
 
 def _holds_objects(argument: Any) -> bool:
     return type(argument) is np.ndarray and argument.dtype.hasobject
-
-
-def _pool_started() -> bool:
-    return getattr(sys.modules.get("numba.np.ufunc.parallel"), "_is_initialized", False)
-
-
-def _is_forked_worker() -> bool:
-    processes = sys.modules.get("multiprocessing")
-    return bool(
-        processes and processes.parent_process() and processes.get_start_method(True) != "spawn"
-    )
-
-
-class _Threads:
-    """The workqueue layer aborts on two launches at once; GNU OpenMP kills a forked child."""
-
-    free = threading.Lock()
-    usable = not (_pool_started() and _is_forked_worker())
-
-    @classmethod
-    def after_fork(cls) -> None:
-        cls.free = threading.Lock()
-        cls.usable = not _pool_started()
-
-
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_Threads.after_fork)

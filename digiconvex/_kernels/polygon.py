@@ -2,7 +2,7 @@
 
 from math import gcd
 
-from .integers import cross, widen
+from .integers import height_over
 from .policy import Array, Kernel, helper
 
 
@@ -22,8 +22,10 @@ def chain(points: Array, size: int, corners: Array) -> int:
             floor = count
         while count > floor:
             a, b = corners[count - 2], corners[count - 1]
-            dx, dy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
-            if cross(dx, points[i, 1] - points[a, 1], dy, points[i, 0] - points[a, 0]) > widen(0):
+            p, q = (points[a, 0], points[a, 1]), (points[i, 0], points[i, 1])
+            if height_over(points, p, q, points[b, 0], points[b, 1]) > height_over(
+                points, p, q, *p
+            ):
                 break
             count -= 1
         corners[count] = i

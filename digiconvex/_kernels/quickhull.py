@@ -6,7 +6,7 @@ those from spans[i, 0] up to spans[i, 1].
 
 import numpy as np
 
-from .integers import cross_like, lowest_bit
+from .integers import height_over, lowest_bit, word
 from .policy import Array, Kernel, helper
 from .vectors import LANES, pack
 
@@ -20,19 +20,20 @@ BUFFER_SHAPE = (2, 2, _BLOCK + LANES)
 def load_columns(points: Array, low_x: int, low_y: int, x: Array, y: Array) -> None:
     if points.shape[1] == 2:  # always, but it tells the compiler the stride
         for i in range(len(points)):
-            x[i], y[i] = int(points[i, 0]) - low_x, int(points[i, 1]) - low_y
+            x[i] = word(points[i, 0]) - word(low_x)
+            y[i] = word(points[i, 1]) - word(low_y)
 
 
 @helper
-def _top_blocks(x: Array, y: Array, dx: int, dy: int) -> tuple[int, int, int]:
-    """Return the greatest height over direction (dx, dy), and a span that holds all its points."""
-    top = cross_like(x, dy, x[0], dx, y[0])
+def _top_blocks(x: Array, y: Array, a: Point, b: Point) -> tuple[int, int, int]:
+    """Return the greatest height over ab, and a span that holds all its points."""
+    top = height_over(x, a, b, x[0], y[0])
     start = stop = 0
     for block in range(0, len(x), _BLOCK):
         us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
-        best = cross_like(x, dy, us[0], dx, vs[0])
+        best = height_over(x, a, b, us[0], vs[0])
         for i in range(len(us)):
-            height = cross_like(x, dy, us[i], dx, vs[i])
+            height = height_over(x, a, b, us[i], vs[i])
             best = height if height > best else best
         if best > top:
             top, start = best, block
@@ -42,31 +43,34 @@ def _top_blocks(x: Array, y: Array, dx: int, dy: int) -> tuple[int, int, int]:
 
 
 @helper
-def _farthest_line(x: Array, y: Array, dx: int, dy: int) -> tuple[Point, Point]:
-    """Return the first and last point on the line farthest to the right of direction (dx, dy)."""
-    top, start, stop = _top_blocks(x, y, dx, dy)
-    low = high = (-1, -1)
+def _farthest_line(x: Array, y: Array, a: Point, b: Point) -> tuple[Point, Point]:
+    """Return the first and last point on the line farthest to the right of ab."""
+    top, start, stop = _top_blocks(x, y, a, b)
+    low, high, met = (x[0], y[0]), (x[0], y[0]), False
     for block in range(start, stop, 64):
         us, vs = x[block : block + 64], y[block : block + 64]
         tied = np.uint64(0)
         for i in range(len(us)):
-            tied |= np.uint64(cross_like(x, dy, us[i], dx, vs[i]) == top) << np.uint64(i)
+            tied |= np.uint64(height_over(x, a, b, us[i], vs[i]) == top) << np.uint64(i)
         while tied:
-            point = (int(us[lowest_bit(tied)]), int(vs[lowest_bit(tied)]))
-            low, high = point if low[0] < 0 or point < low else low, point if point > high else high
+            point = (us[lowest_bit(tied)], vs[lowest_bit(tied)])
+            low, high = (
+                low if met and low < point else point,
+                high if met and high > point else point,
+            )
+            met = True
             tied &= tied - _ONE
-    return (low, high) if (dx, dy) > (0, 0) else (high, low)
+    return (low, high) if b > a else (high, low)
 
 
 @helper
 def _pack_beyond(x: Array, y: Array, a: Point, b: Point, out: Array) -> int:
     """Copy the points to the right of ab into the two lines of `out`; return their number."""
-    dx, dy, found = b[0] - a[0], b[1] - a[1], 0
-    level = cross_like(x, dy, a[0], dx, a[1])
+    level, found = height_over(x, a, b, a[0], a[1]), 0
     for block in range(0, len(x), 64):
         us, vs, bits = x[block:], y[block:], np.uint64(0)
         for i in range(min(64, len(us))):
-            bits |= np.uint64(cross_like(x, dy, us[i], dx, vs[i]) > level) << np.uint64(i)
+            bits |= np.uint64(height_over(x, a, b, us[i], vs[i]) > level) << np.uint64(i)
         for group in range(0, min(64, len(us)) if bits else 0, LANES):
             pack(us, group, bits >> np.uint64(group), out[0], found)
             found = pack(vs, group, bits >> np.uint64(group), out[1], found)
@@ -107,8 +111,10 @@ def _add_edge(vertices: Array, spans: Array, i: int, a: Point, start: int, stop:
 @Kernel
 def split(x: Array, y: Array, buffer: Array, vertices: Array, spans: Array) -> int:
     """Start from the ends of the bottom and top rows; return the number of vertices."""
-    bottom_left, bottom_right = _farthest_line(x, y, 1, 0)
-    top_right, top_left = _farthest_line(x, y, -1, 0)
+    vertices[0, 0], vertices[0, 1] = 0, 1  # which gives both the columns' type
+    left, right = (vertices[0, 0], vertices[0, 0]), (vertices[0, 1], vertices[0, 0])
+    bottom_left, bottom_right = _farthest_line(x, y, left, right)
+    top_right, top_left = _farthest_line(x, y, right, left)
     middle, kept = _partition(x, y, bottom_right, top_right, top_left, bottom_left, buffer)
     count = _add_edge(vertices, spans, 0, bottom_right, 0, middle)
     if top_right != top_left and top_right != bottom_right:
@@ -128,13 +134,13 @@ def step(
     count = 0
     for i in range(len(vertices)):
         following = (i + 1) % len(vertices)
-        a = (int(vertices[i, 0]), int(vertices[i, 1]))
-        b = (int(vertices[following, 0]), int(vertices[following, 1]))
+        a = (vertices[i, 0], vertices[i, 1])
+        b = (vertices[following, 0], vertices[following, 1])
         start, stop = spans[i, 0], spans[i, 1]
         if start == stop:
             count = _add_edge(grown, new_spans, count, a, 0, 0)
             continue
-        p, q = _farthest_line(x[start:stop], y[start:stop], b[0] - a[0], b[1] - a[1])
+        p, q = _farthest_line(x[start:stop], y[start:stop], a, b)
         middle, kept = _partition(x[start:stop], y[start:stop], a, p, q, b, buffer)
         count = _add_edge(grown, new_spans, count, a, start, start + middle)
         if p != q:

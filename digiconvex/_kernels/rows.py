@@ -59,16 +59,15 @@ def bound_facets(points: Array, starts: Array, members: Array, facets: Array, bo
 
 @Kernel
 def clip_rows(
-    parents: Array, offsets: Array, planes: Array, boxes: Array, rows: Array, parts: int
+    part: int, parts: int, parents: Array, offsets: Array, planes: Array, boxes: Array, rows: Array
 ) -> None:
     """Write one row above each point of the parent runs, narrowing the bounds it comes with.
 
     The parents lie in the hull's projection, so a facet need only clip the rows under its own
     box. No plane may be parallel to the rows.
     """
-    for part in prange(parts):
-        for i in range(np.int64(part), len(parents), parts):
-            _clip_run(parents, i, planes, boxes, rows[offsets[i] : offsets[i + 1]])
+    for i in range(part, len(parents), parts):
+        _clip_run(parents, i, planes, boxes, rows[offsets[i] : offsets[i + 1]])
 
 
 @helper

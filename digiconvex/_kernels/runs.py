@@ -9,9 +9,8 @@ tuple as long as a point, which fixes the dimension at compile time, or empty fo
 """
 
 import numpy as np
-from numba import prange
 
-from .integers import lowest_bit, popcount
+from .integers import lowest_bit, popcount, word
 from .policy import FULL, Array, Kernel, helper, inlined, share
 from .vectors import nonzero_bits
 
@@ -26,16 +25,11 @@ def _dimension(points: Array, unroll: Unroll) -> int:
 
 
 @inlined
-def _word(value: int) -> np.uint64:
-    return np.uint64(np.int64(value))
-
-
-@inlined
 def _form(points: Array, i: np.uint64, weights: Array, dimension: int) -> np.uint64:
     """Return the linear form with these weights, the last being its constant, modulo 2^64."""
     value = weights[dimension]
     for axis in range(dimension):
-        value += weights[axis] * _word(points[i, axis])
+        value += weights[axis] * word(points[i, axis])
     return value
 
 
@@ -50,7 +44,7 @@ def _run_starts(
             here, before = streams[line, block : stop * lag], streams[line, block - lag :]
             expected = steps[line, block % lag :]
             for bit in range(min(64, len(here))):
-                step = _word(here[bit]) - _word(before[bit])
+                step = word(here[bit]) - word(before[bit])
                 breaks |= np.uint64(step != expected[bit]) << np.uint64(bit)
         if breaks and (found + 64 > len(starts) or found > _BLOCK + (newest - start) // 2):
             return FULL
@@ -64,14 +58,15 @@ def _run_starts(
 
 
 @Kernel
-def find_run_starts(streams: Array, lag: int, steps: Array, starts: Array, found: Array) -> None:
+def find_run_starts(
+    part: int, parts: int, streams: Array, lag: int, steps: Array, starts: Array
+) -> int:
     """List, per part, the points that do not follow on from the one before; FULL if too many.
 
     `steps` holds what each stream gains from point to point within a run, for 64 + lag values.
     """
-    for part in prange(len(starts)):
-        start, stop = share(streams.shape[1] // lag, part, len(starts))
-        found[part] = _run_starts(streams, lag, steps, start, stop, starts[part])
+    start, stop = share(streams.shape[1] // lag, part, parts)
+    return _run_starts(streams, lag, steps, start, stop, starts[part])
 
 
 @Kernel
@@ -79,7 +74,7 @@ def gather_runs(points: Array, bounds: Array, table: Array) -> bool:
     """Write the runs between the bounds; tell whether they ascend, with none wrapping at 2^63."""
     last = points.shape[1] - 1
     ends = bounds[1:]
-    for run in prange(len(table)):  # each costs cache misses
+    for run in range(len(table)):
         for column in range(last + 1):
             table[run, column] = points[bounds[run], column]
         table[run, last + 1] = points[ends[run] - 1, last]
@@ -104,13 +99,12 @@ def _widen_lanes(stream: Array, lows: Array, highs: Array) -> None:
 
 
 @Kernel
-def find_extremes(streams: Array, lag: int, lanes: Array) -> None:
+def find_extremes(part: int, parts: int, streams: Array, lag: int, lanes: Array) -> None:
     """Deal the streams into lanes[part, 0 or 1, line], which keep their lowest or highest value."""
-    for part in prange(len(lanes)):
-        start, stop = share(streams.shape[1] // lag, part, len(lanes))
-        for line in range(len(streams)):
-            stream = streams[line, start * lag : stop * lag]
-            _widen_lanes(stream, lanes[part, 0, line], lanes[part, 1, line])
+    start, stop = share(streams.shape[1] // lag, part, parts)
+    for line in range(len(streams)):
+        stream = streams[line, start * lag : stop * lag]
+        _widen_lanes(stream, lanes[part, 0, line], lanes[part, 1, line])
 
 
 @helper
@@ -129,11 +123,12 @@ def _widen_ranges(
 
 
 @Kernel
-def find_ranges(points: Array, forms: Array, boxes: Array, unroll: Unroll) -> None:
+def find_ranges(
+    part: int, parts: int, points: Array, forms: Array, boxes: Array, unroll: Unroll
+) -> None:
     """Widen each part's (low, high) rows to hold linear forms of its points, modulo 2^64."""
-    for part in prange(len(boxes)):
-        start, stop = share(len(points), part, len(boxes))
-        _widen_ranges(points, start, stop, forms, boxes[part], unroll)
+    start, stop = share(len(points), part, parts)
+    _widen_ranges(points, start, stop, forms, boxes[part], unroll)
 
 
 @helper
@@ -151,19 +146,20 @@ def _mark(
 
 
 @Kernel
-def mark_cells(points: Array, form: Array, bitmaps: Array, unroll: Unroll) -> None:
+def mark_cells(
+    part: int, parts: int, points: Array, form: Array, bitmaps: Array, unroll: Unroll
+) -> None:
     """Set, in each part's bitmap, the bit that `form` gives for each of its points."""
-    for part in prange(len(bitmaps)):
-        start, stop = share(len(points), part, len(bitmaps))
-        _mark(points, start, stop, form, bitmaps[part], np.empty(_BLOCK, np.uint64), unroll)
+    start, stop = share(len(points), part, parts)
+    _mark(points, start, stop, form, bitmaps[part], np.empty(_BLOCK, np.uint64), unroll)
 
 
 @Kernel
 def pack_cells(cells: Array, bitmap: Array) -> None:
     """Set a bit for each cell that is not 0."""
     whole = len(cells) // 64
-    for word in range(whole):
-        bitmap[word] = nonzero_bits(cells, 64 * word)
+    for group in range(whole):
+        bitmap[group] = nonzero_bits(cells, 64 * group)
     bitmap[whole] = 0
     for bit in range(len(cells) - 64 * whole):
         bitmap[whole] |= np.uint64(cells[64 * whole + bit] != 0) << np.uint64(bit)
@@ -174,9 +170,9 @@ def count_bits(bitmap: Array) -> tuple[int, int]:
     """Count the set bits, and the maximal stretches of them."""
     bits, stretches = popcount(bitmap[0]), popcount(bitmap[0] & ~(bitmap[0] << _ONE))
     for i in range(len(bitmap) - 1):
-        word = bitmap[i + 1]
-        bits += popcount(word)
-        stretches += popcount(word & ~(word << _ONE | bitmap[i] >> np.uint64(63)))
+        group = bitmap[i + 1]
+        bits += popcount(group)
+        stretches += popcount(group & ~(group << _ONE | bitmap[i] >> np.uint64(63)))
     return bits, stretches
 
 

@@ -5,7 +5,6 @@ its inner side. While each entry of a plane stays within `limits`, no such produ
 """
 
 import numpy as np
-from numba import prange
 
 from .integers import cross, gcd, narrow, widen
 from .policy import WIDE, Array, Kernel, helper, inlined
@@ -135,6 +134,8 @@ def _walk(rows: Array, pad: int, start: Array, ray: Array, planes: Array, limits
 
 @Kernel
 def locate(
+    part: int,
+    parts: int,
     rows: Array,
     pad: int,
     start: Array,
@@ -149,10 +150,9 @@ def locate(
 
     Each part has scratch planes, and a ray whose rows start as the centre of `start`, then 1s.
     """
-    for part in prange(len(rays)):
-        for i in range(np.int64(part), len(queries), len(rays)):
-            for j in range(rows.shape[1]):
-                rays[part, 1, j] = queries[i, j]
-            statuses[i] = _walk(rows, pad, start, rays[part], planes[part], limits)
-            for j in range(rows.shape[1]):
-                facets[i, j] = planes[part, 0, j]
+    for i in range(part, len(queries), parts):
+        for j in range(rows.shape[1]):
+            rays[part, 1, j] = queries[i, j]
+        statuses[i] = _walk(rows, pad, start, rays[part], planes[part], limits)
+        for j in range(rows.shape[1]):
+            facets[i, j] = planes[part, 0, j]

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from .hull import ALIVE, MARK_FIELDS, RANK, SLOTS, TABLE_FIELDS, begin, grow
+from .hull import ALIVE, MARK_FIELDS, RANK, SLOTS, TABLE_FIELDS, WORK, begin, grow
 from .integers import leading_zeros
 from .policy import PAUSED, WIDE, Array, Kernel, allocating, helper, inlined
 from .small_plane import NOT_CONVEX
 
 Workspace = tuple[Array, Array, Array, Array, Array, Array, Array, Array]
 WIDTH, CURSOR, _STRIDE, _LIMIT = range(4)  # the lines of `box`
+# A sweep that changes a column usually takes a bit or more off it, and columns have under 64.
+_MOST_SWEEPS = 64
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -54,14 +56,15 @@ def settle(rows: Array, box: Array) -> float:
 def _unshear(rows: Array) -> None:
     """Shorten the columns against each other, and put the longest last.
 
-    No column grows in norm, so entries stay under 2^45·√n. Floats only choose the unimodular steps.
+    No column grows in norm, so entries stay under 2^45·√n. Floats only choose the unimodular steps,
+    and rounding can make them choose in a circle.
     """
     dimension = rows.shape[1] - 1
     for i in range(len(rows) - 1, -1, -1):
         for axis in range(dimension):
             rows[i, axis] -= rows[0, axis]
-    longest, changed = 0, True
-    while changed:
+    longest = 0
+    for _ in range(_MOST_SWEEPS):
         changed, best = False, 0.0
         for a in range(dimension):
             for b in range(dimension):
@@ -75,6 +78,8 @@ def _unshear(rows: Array) -> None:
                     multiple, changed = int(overlap / norm + (0.5 if overlap > 0 else -0.5)), True
                     for i in range(len(rows)):
                         rows[i, a] -= multiple * rows[i, b]
+        if not changed:
+            break
     for i in range(len(rows)):
         rows[i, longest], rows[i, dimension - 1] = rows[i, dimension - 1], rows[i, longest]
 
@@ -201,6 +206,8 @@ def count_in_space(
 
     The second number can also be a status or, if `test_only`, NOT_CONVEX.
     """
+    pool = workspace[7]
+    pool[WORK] = 0
     if start == stop:
         return 0, 0
     rows, box = workspace[0][: stop - start], workspace[1]
@@ -219,6 +226,7 @@ def count_in_space(
         return distinct, walls
     count = 0
     for row in range(first_row(box)):
+        pool[WORK] += walls
         if row * walls > budget:
             return distinct, PAUSED
         first, after = row_bounds(workspace[3], walls, box)
@@ -233,6 +241,12 @@ def count_in_space(
 def work_budget(size: int) -> int:
     """Return the work past which a set gains more from the drivers than it loses to Python."""
     return 400_000 + 200 * size
+
+
+@inlined
+def work_done(workspace: Workspace, size: int) -> int:
+    """Return the work that the last `count_in_space` took, in about nanoseconds."""
+    return 4 * workspace[7][WORK] + 20 * size * workspace[0].shape[1] ** 2
 
 
 @Kernel

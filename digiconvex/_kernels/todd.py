@@ -6,7 +6,6 @@ value of one generic linear form is needed at each point and ray.
 """
 
 import numpy as np
-from numba import prange
 
 from .policy import Array, Kernel, helper, inlined
 
@@ -106,6 +105,8 @@ def _add_cone(
 
 @Kernel
 def sum_cones(
+    part: int,
+    parts: int,
     indices: Array,
     signs: Array,
     generators: Array,
@@ -122,16 +123,15 @@ def sum_cones(
     size, largest = starts.shape[1], 0
     for cone in range(len(indices)):
         largest = max(largest, indices[cone])
-    for part in prange(len(totals)):
-        residues, values = np.empty((size, largest), np.int64), np.empty((2, largest), np.int64)
-        sums = np.empty(size + 1, np.int64)
-        for cone in range(np.int64(part), len(indices), len(totals)):
-            _list_residues(generators[cone], indices[cone], starts[cone], residues)
-            for i in range(len(primes)):
-                rays, shift, anchor = (
-                    forms[cone, i, :size],
-                    forms[cone, i, size],
-                    forms[cone, i, -1],
-                )
-                _power_sums(residues, indices[cone], rays, shift, primes[i], values, sums)
-                _add_cone(rays, anchor, signs[cone], primes[i], series[i], sums, totals[part, i])
+    residues, values = np.empty((size, largest), np.int64), np.empty((2, largest), np.int64)
+    sums = np.empty(size + 1, np.int64)
+    for cone in range(part, len(indices), parts):
+        _list_residues(generators[cone], indices[cone], starts[cone], residues)
+        for i in range(len(primes)):
+            rays, shift, anchor = (
+                forms[cone, i, :size],
+                forms[cone, i, size],
+                forms[cone, i, -1],
+            )
+            _power_sums(residues, indices[cone], rays, shift, primes[i], values, sums)
+            _add_cone(rays, anchor, signs[cone], primes[i], series[i], sums, totals[part, i])

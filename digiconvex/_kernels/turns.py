@@ -10,9 +10,14 @@ from numba.extending import lower_builtin, type_callable
 from .policy import Array, inlined
 
 
-def new_turns(total: int, parts: int) -> Array:
+def new_turns(total: int, parts: int, longest: int = 4096) -> Array:
     """Return the state for handing out range(total) to `parts` threads, in many small slices."""
-    return np.array([0, total // (64 * parts) + 1, total], np.int64)
+    return np.array([0, min(total // (64 * parts) + 1, longest), total], np.int64)
+
+
+def turns_done(turns: Array) -> float:
+    """Return the share of the items that have been handed out."""
+    return min(turns[0] / turns[2], 1.0)
 
 
 @inlined

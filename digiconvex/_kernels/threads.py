@@ -1,0 +1,107 @@
+"""Running a kernel's parts side by side.
+
+Kernels release the GIL, so plain Python threads do. They need no second build, and are safe beside
+forks and the caller's own `prange`. Only the scan uses Numba's pool, and only when that is safe.
+"""
+
+import os
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from typing import Any
+
+import numba
+
+_NAME = "digiconvex"
+
+
+def thread_count() -> int:
+    # Asking Numba would start its pool. Until then, nobody has set a number.
+    if _pool_started() and _State.pool_usable:
+        return int(numba.get_num_threads())
+    return int(numba.config.NUMBA_NUM_THREADS)
+
+
+def parts_for(work: float, grain: float) -> int:
+    """Return how many threads to split `work` over, each getting at least `grain` of it."""
+    return 1 if work < 2 * grain else int(min(thread_count(), work // grain))
+
+
+def run_parts(call: Callable[[int], Any], parts: int) -> list[Any]:
+    """Return call(part) for each part. This thread takes whatever no worker has begun."""
+    futures: dict[int, Future[Any]] = {}
+    with suppress(RuntimeError):  # no thread can start, as when the interpreter shuts down
+        for part in range(1, parts):
+            futures[part] = _State.workers.submit(call, part)
+    try:
+        own = [part for part in range(parts) if part not in futures]
+        results = {part: call(part) for part in own}
+        results |= {part: call(part) for part, future in futures.items() if future.cancel()}
+        return [results[i] if i in results else futures[i].result() for i in range(parts)]
+    except BaseException:
+        for future in futures.values():
+            future.cancel()
+        raise
+
+
+@contextmanager
+def numba_pool() -> Iterator[bool]:
+    """Tell whether `prange` may use threads within this block."""
+    free = _State.pool_free
+    if not (_State.pool_usable and free.acquire(blocking=False)):
+        yield False
+        return
+    try:
+        _start_pool()
+        # The workqueue layer aborts the process on two launches at once, whoever makes the other.
+        yield numba.threading_layer() != "workqueue" or _is_only_thread()
+    finally:
+        free.release()
+
+
+def _is_only_thread() -> bool:
+    return sum(not thread.name.startswith(_NAME) for thread in threading.enumerate()) == 1
+
+
+def _start_pool() -> None:
+    """Start Numba's pool, and undo its fixing of multiprocessing's start method."""
+    import multiprocessing
+
+    unset = multiprocessing.get_start_method(allow_none=True) is None
+    numba.get_num_threads()
+    if unset:
+        multiprocessing.set_start_method(None, force=True)
+
+
+def _pool_started() -> bool:
+    return getattr(sys.modules.get("numba.np.ufunc.parallel"), "_is_initialized", False)
+
+
+def _is_forked_worker() -> bool:
+    processes = sys.modules.get("multiprocessing")
+    return bool(
+        processes and processes.parent_process() and processes.get_start_method(True) != "spawn"
+    )
+
+
+def _new_workers() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(max(numba.config.NUMBA_NUM_THREADS - 1, 1), _NAME)
+
+
+class _State:
+    """What a forked child cannot inherit: threads are gone, and GNU OpenMP would kill it."""
+
+    workers = _new_workers()
+    pool_free = threading.Lock()
+    pool_usable = not (_pool_started() and _is_forked_worker())
+
+    @classmethod
+    def after_fork(cls) -> None:
+        cls.workers, cls.pool_free = _new_workers(), threading.Lock()
+        cls.pool_usable = not _pool_started()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_State.after_fork)
