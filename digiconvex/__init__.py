@@ -5,9 +5,9 @@ da Fonseca and Gérard, "Efficient Algorithms to Test Digital Convexity".
 """
 
 from . import experiment, jit, plot, random
-from ._batch import Batch, check_regions, count_lattice_points_batch, is_digital_convex_batch
-from ._convexity import Step, check, is_digital_convex, is_fully_convex, quickhull_steps
-from ._counting import (
+from ._api.batch import Batch, check_regions, count_lattice_points_batch, is_digital_convex_batch
+from ._api.convexity import check, is_digital_convex, is_fully_convex, quickhull_steps
+from ._api.counting import (
     convex_hull_mask,
     count_lattice_points,
     ehrhart_polynomial,
@@ -15,9 +15,10 @@ from ._counting import (
     missing_points,
     surrounding_set,
 )
+from ._api.hull import Hull, convex_hull, in_convex_hull
+from ._api.report import Report
 from ._files.reader import read_points
-from ._hull import Hull, convex_hull, in_convex_hull
-from ._report import Report
+from ._plane.steps import Step
 
 __version__ = "0.1.0"
 

@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__
-from ._batch import check_regions
-from ._convexity import check
-from ._counting import missing_points
-from ._drivers.methods import TESTING_METHODS
+from ._api.batch import check_regions
+from ._api.convexity import check
+from ._api.counting import missing_points
+from ._api.report import Report
+from ._auto.methods import TESTING_METHODS
 from ._files.reader import read_points
-from ._kernels.lazy import require
-from ._kernels.policy import Array
-from ._report import Report
+from ._runtime.kernel import Array
+from ._runtime.lazy import require
 
 _CONVEX, _NOT_CONVEX, _ERROR, _INTERRUPTED = 0, 1, 2, 130
 _FIELDS = (

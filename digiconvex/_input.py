@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ._drivers.arrays import as_result
-from ._kernels.policy import Array
+from ._lattice.arrays import as_result
+from ._runtime.kernel import Array
 
 MAX_DIMENSION = 32
 _TRUTHS = (bool, np.bool_)
@@ -257,3 +257,11 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
     if count < least:
         raise ValueError(f"{name} must be at least {least}, not {count}")
     return count
+
+
+def require_plane(dimension: int, what: str) -> None:
+    if dimension > 2:
+        raise ValueError(
+            f"{what} works in 2D only and these points have {dimension} coordinates; "
+            "is_digital_convex with method='auto' works in any dimension"
+        )

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
-from digiconvex._drivers import bisection, facets
-from digiconvex._drivers.tasks import finish
+from digiconvex._barvinok import bisection
+from digiconvex._hull import facets
+from digiconvex._runtime.tasks import finish
 
 from . import oracle, samples
 from .samples import rows

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
-from digiconvex._kernels import quickhull as kernels
+from digiconvex._plane import quickhull_kernels as kernels
 
 from . import oracle, samples
 from .samples import rows

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import digiconvex as dc
-from digiconvex._drivers import memory
+from digiconvex._runtime import memory
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals and /proc")
 PREAMBLE = "import sys, numba, numpy as np, digiconvex as dc\nif True:"
@@ -44,7 +44,7 @@ def test_importing_compiles_nothing_and_loads_no_extra(tmp_path):
 
 def test_processes_fill_an_empty_cache_together(tmp_path):
     code = """
-        from digiconvex._kernels.small_plane import count_one_in_plane as kernel
+        from digiconvex._plane.whole_kernels import count_one_in_plane as kernel
         print(dc.count_lattice_points(np.array([(0, 0), (4, 0), (0, 4)], {})))
         print(len(kernel.serial.stats.cache_hits))
     """
@@ -62,7 +62,7 @@ def test_processes_fill_an_empty_cache_together(tmp_path):
 
 def test_no_cache_folder_is_writable():
     code = """
-        from digiconvex._kernels.small_plane import count_one_in_plane as kernel
+        from digiconvex._plane.whole_kernels import count_one_in_plane as kernel
         print(dc.is_digital_convex([(0, 0), (2, 2)]), kernel.serial.stats.cache_path)
     """
     # Permissions would not stop root.

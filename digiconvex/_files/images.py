@@ -4,8 +4,8 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .._kernels.lazy import require
-from .._kernels.policy import Array
+from .._runtime.kernel import Array
+from .._runtime.lazy import require
 
 
 def read_png(file: BinaryIO, labels: bool) -> Array:

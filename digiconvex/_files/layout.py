@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from .._kernels.text import BLANK, SKIPPED
 from . import fields
+from .text_kernels import BLANK, SKIPPED
 
 _LINES_STUDIED = 50
 _INDEX_NAMES = {"id", "idx", "index", "no", "no.", "nr", "row", "label"}

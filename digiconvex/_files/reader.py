@@ -7,9 +7,9 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from .._drivers.arrays import as_result
 from .._input import as_integers, as_source
-from .._kernels.policy import Array
+from .._lattice.arrays import as_result
+from .._runtime.kernel import Array
 from .images import read_png, read_tiff
 from .text import parse_table
 

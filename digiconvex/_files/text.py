@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._drivers.arrays import as_result
-from .._kernels.policy import Array
-from .._kernels.text import BLANK, parse_lines
+from .._lattice.arrays import as_result
+from .._runtime.kernel import Array
 from . import fields
 from .layout import CHOOSE, Layout, LineError, find_layout
+from .text_kernels import BLANK, parse_lines
 
 # Python reads a smaller file in less time than the kernel takes to load.
 _WORTH_KERNEL = 1 << 16

@@ -1,0 +1,172 @@
+"""Many sets in one call: batches and label images."""
+
+from collections.abc import Iterable
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._auto import batch
+from .._input import as_array, as_integers, as_points, as_source
+from .._lattice.arrays import as_result
+from .._runtime.kernel import Array
+from .._runtime.tasks import finish
+
+
+class Batch(NamedTuple):
+    """Sets stored end to end: set i is ``points[offsets[i]:offsets[i + 1]]``."""
+
+    points: Array
+    offsets: Array
+
+
+def is_digital_convex_batch(
+    sets: Any, offsets: Any = None, *, progress: bool | None = None
+) -> Array:
+    """Tell for each of many sets whether it is digital convex.
+
+    Parameters
+    ----------
+    sets
+        A list of sets of one dimension; an (N, d) array, with `offsets`; a `Batch`; or a boolean
+        array whose first axis runs over masks.
+    offsets : array_like, optional
+        k + 1 positions that rise from 0 to N.
+
+    Examples
+    --------
+    >>> is_digital_convex_batch([(0, 0), (0, 1), (5, 5), (5, 7)], [0, 2, 4]).tolist()
+    [True, False]
+    """
+    counts = count_batch(sets, offsets, True, progress)
+    return counts[:, 0] == counts[:, 1]
+
+
+def count_lattice_points_batch(
+    sets: Any, offsets: Any = None, *, progress: bool | None = None
+) -> Array:
+    """Count the lattice points in the hull of each set, given as in `is_digital_convex_batch`.
+
+    The result is int64, or Python integers if a count is too large for that.
+
+    Examples
+    --------
+    >>> count_lattice_points_batch([[(0, 0), (3, 3)], [], [(0, 0), (2, 0), (0, 2)]]).tolist()
+    [4, 0, 6]
+    """
+    return count_batch(sets, offsets, False, progress)[:, 1].copy()
+
+
+def check_regions(labels: Any, *, progress: bool | None = None) -> dict[str, Array]:
+    """Test every region of a label image, in which 0 is the background.
+
+    Returns
+    -------
+    dict
+        The columns ``label`` (ascending), ``n_points``, ``n_lattice_points``, ``convex`` and
+        ``solidity``, ready for ``pandas.DataFrame``. A region need not be connected.
+
+    Examples
+    --------
+    >>> table = check_regions([[1, 1, 0], [7, 0, 7]])
+    >>> table["label"].tolist(), table["convex"].tolist(), table["n_lattice_points"].tolist()
+    ([1, 7], [True, False], [2, 3])
+    """
+    image = as_array(labels, "labels")
+    if not image.ndim:
+        raise ValueError("labels must be an image, not a single value")
+    if image.dtype == bool:
+        image = image.astype(np.uint8)
+    elif image.dtype.kind not in "iu":
+        image = as_integers(image, "labels")
+    if image.size:
+        names, counts = finish(batch.count_regions(image), progress)
+    else:
+        names, counts = np.empty(0, np.int64), np.empty((0, 2), np.int64)
+    n_points, n_lattice_points = counts.T.copy()
+    return {
+        "label": as_result(as_integers(names, "labels")),
+        "n_points": n_points,
+        "n_lattice_points": n_lattice_points,
+        "convex": n_points == n_lattice_points,
+        "solidity": n_points / n_lattice_points,
+    }
+
+
+def count_batch(sets: Any, offsets: Any, test_only: bool, progress: bool | None) -> Array:
+    """Return per set its distinct points and its hull's points, as `batch.count_sets` does."""
+    if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
+        return finish(batch.count_sets(*as_batch(sets, offsets), test_only), progress)
+    if offsets is not None or sets.ndim < 2:
+        raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
+    return finish(batch.count_masks(as_array(sets, "sets"), test_only), progress)
+
+
+def as_batch(sets: Any, offsets: Any = None) -> Batch:
+    if isinstance(sets, Batch) and offsets is None:
+        sets, offsets = sets
+    if offsets is not None:
+        array = as_array(sets, "sets")
+        bounds = _as_offsets(offsets, len(array) if array.ndim else 0)
+        try:
+            points = as_source(array, "sets")
+        except (TypeError, ValueError):
+            if array.ndim == 2 and len(bounds) > 1:
+                _join_each(np.split(array, bounds[1:-1]))  # names the set at fault
+            raise
+        if points.dtype == bool:
+            raise ValueError("offsets go with an (N, d) array of integers, not with a mask")
+        return Batch(points, bounds)
+    if isinstance(sets, np.ndarray) and sets.dtype != object:
+        if sets.ndim != 3 and sets.size:
+            raise ValueError(f"an array of shape {sets.shape} needs offsets to say where sets end")
+        if sets.size:
+            return as_batch(
+                sets.reshape(-1, sets.shape[2]), np.arange(len(sets) + 1) * sets.shape[1]
+            )
+    if isinstance(sets, str | bytes) or not isinstance(sets, Iterable):
+        raise TypeError(f"sets must be a list of sets or an array, not {type(sets).__name__}")
+    sets = list(sets)
+    if set(map(type, sets)) == {np.ndarray} and sets[0].dtype.kind in "iuf":
+        alike = set(map(attrgetter("dtype", "ndim"), sets)) == {(sets[0].dtype, 2)}
+        if alike and len({array.shape[1] for array in sets}) == 1:
+            return as_batch(np.concatenate(sets), _offsets_of(sets))
+    return _join_each(sets)
+
+
+def _offsets_of(sets: list[Array]) -> Array:
+    return np.append(0, np.cumsum(np.fromiter(map(len, sets), np.int64, len(sets))))
+
+
+def _join_each(sets: list[Any]) -> Batch:
+    sources = [as_points(points, f"set {i}") for i, points in enumerate(sets)]
+    filled = {i: source for i, source in enumerate(sources) if len(source)}
+    first = next(iter(filled), 0)
+    for i, source in filled.items():
+        if source.shape[1] != filled[first].shape[1]:
+            raise ValueError(
+                f"set {i} has {source.shape[1]} coordinates but set {first} has "
+                f"{filled[first].shape[1]}; a batch has one dimension"
+            )
+    points = np.concatenate(list(filled.values())) if filled else np.empty((0, 0), np.int64)
+    return Batch(points, _offsets_of(sources))
+
+
+def _as_offsets(offsets: Any, total: int) -> Array:
+    bounds = as_array(offsets, "offsets")
+    if bounds.ndim != 1 or not len(bounds):
+        raise ValueError(f"offsets must be k + 1 positions for k sets, not of shape {bounds.shape}")
+    bounds = as_integers(bounds, "offsets")
+    if bounds[0] != 0:
+        raise ValueError(f"offsets[0] must be 0, not {bounds[0]}")
+    if (falls := bounds[1:] < bounds[:-1]).any():
+        i = int(falls.argmax())
+        raise ValueError(
+            f"offsets[{i + 1}] = {bounds[i + 1]} is below offsets[{i}] = {bounds[i]}, so set {i} "
+            "would end before it starts"
+        )
+    if bounds[-1] != total:
+        raise ValueError(
+            f"offsets[{len(bounds) - 1}] must be the number of points, {total}, not {bounds[-1]}"
+        )
+    return np.ascontiguousarray(bounds, np.int64)

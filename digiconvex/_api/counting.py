@@ -1,0 +1,137 @@
+"""Counting and listing the lattice points of a hull."""
+
+from fractions import Fraction
+from typing import Any
+
+from .._auto import listing, methods
+from .._auto.small import count_small
+from .._input import as_array, as_count, as_source, check_method
+from .._pointset import PointSet
+from .._runtime.kernel import Array
+from .._runtime.tasks import finish
+from .._scan.scan import surrounding
+
+
+def count_lattice_points(
+    points: Any,
+    *,
+    interior: bool = False,
+    method: str = "auto",
+    reduce: bool = True,
+    progress: bool | None = None,
+) -> int:
+    """Count the lattice points in the convex hull of a set.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    interior : bool
+        Count only the points of the relative interior.
+    method : {"auto", "scan", "barvinok", "rows", "lp"}
+    reduce, progress
+        As in `is_digital_convex`.
+
+    Examples
+    --------
+    >>> count_lattice_points([(0, 0), (10**15, 0), (0, 10**15)])
+    500000000000001500000000000001
+    >>> count_lattice_points([(0, 0, 0), (3, 3, 3)], interior=True)
+    2
+    """
+    check_method(method, methods.COUNTING_METHODS, reduce)
+    if interior and method == "lp":
+        raise ValueError(
+            "method='lp' cannot tell the boundary apart; use another for interior=True"
+        )
+    source = as_source(points)
+    if method == "auto" and not interior and (counts := count_small(source, test_only=False)):
+        return counts[1]
+    return finish(methods.count(PointSet(source), method, bool(interior), reduce), progress)
+
+
+def lattice_points(
+    points: Any,
+    *,
+    limit: int | None = None,
+    method: str = "auto",
+    reduce: bool = True,
+    progress: bool | None = None,
+) -> Array:
+    """List the lattice points of the convex hull, sorted. With `limit`, any that many of them.
+
+    Examples
+    --------
+    >>> lattice_points([(0, 0), (4, 2)]).tolist()
+    [[0, 0], [2, 1], [4, 2]]
+    """
+    return _listing(points, limit, method, reduce, progress, missing=False)
+
+
+def missing_points(
+    points: Any,
+    *,
+    limit: int | None = None,
+    method: str = "auto",
+    reduce: bool = True,
+    progress: bool | None = None,
+) -> Array:
+    """List the lattice points of the hull that the set lacks. With `limit`, any that many.
+
+    Examples
+    --------
+    >>> missing_points([(0, 0), (2, 0), (0, 2)]).tolist()
+    [[0, 1], [1, 0], [1, 1]]
+    """
+    return _listing(points, limit, method, reduce, progress, missing=True)
+
+
+def _listing(
+    points: Any, limit: int | None, method: str, reduce: bool, progress: bool | None, missing: bool
+) -> Array:
+    check_method(method, methods.COUNTING_METHODS, reduce)
+    limit = None if limit is None else as_count(limit, "limit")
+    source = PointSet(as_source(points))
+    return finish(listing.list_points(source, method, limit, missing, reduce), progress)
+
+
+def surrounding_set(points: Any, *, progress: bool | None = None) -> Array:
+    """List the paper's S′: the lattice points whose closed unit cube meets the hull.
+
+    Examples
+    --------
+    >>> surrounding_set([(0, 0), (1, 2)]).tolist()
+    [[0, 0], [0, 1], [1, 1], [1, 2]]
+    """
+    return finish(surrounding(PointSet(as_source(points))), progress)
+
+
+def convex_hull_mask(mask: Any, *, progress: bool | None = None) -> Array:
+    """Return the mask of the cells whose centres lie in the hull of the true cells' centres.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
+    [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
+    """
+    array = as_array(mask, "mask")
+    if array.dtype != bool or not array.ndim:
+        raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
+    if array.flags.f_contiguous and not array.flags.c_contiguous:
+        return convex_hull_mask(array.T, progress=progress).T
+    return finish(listing.fill(PointSet(as_source(array)), array.shape), progress)
+
+
+def ehrhart_polynomial(points: Any, *, progress: bool | None = None) -> tuple[Fraction, ...]:
+    """Return the polynomial that counts the lattice points of the hull dilated by t.
+
+    The constant term comes first, and the degree is the affine dimension. The empty set gives
+    the zero polynomial.
+
+    Examples
+    --------
+    >>> [str(term) for term in ehrhart_polynomial([(0, 0), (1, 0), (0, 1)])]
+    ['1', '3/2', '1/2']
+    """
+    return finish(methods.ehrhart(PointSet(as_source(points))), progress)

@@ -1,0 +1,95 @@
+"""The result of `check`."""
+
+from typing import Any
+
+from .._auto import listing, methods
+from .._pointset import PointSet
+from .._runtime.digits import spelled, spelled_point
+from .._runtime.lazy import lazy
+from .._runtime.tasks import finish
+from ..plot._canvas import draw_set
+from .hull import Hull
+
+
+class Report:
+    """A verdict on digital convexity, and the evidence for it. True if the set is convex.
+
+    Attributes
+    ----------
+    convex : bool
+    n_points : int
+        The number of distinct points.
+    dimension : int
+        The number of coordinates.
+    method : str
+        The algorithm that settled the verdict.
+    witness : tuple of int, or None
+        A point of the hull that the set lacks. This and the rest are computed on first use.
+    hull : Hull
+    n_lattice_points, n_missing : int
+    solidity : float
+        n_points / n_lattice_points; 1.0 for the empty set.
+    """
+
+    def __init__(self, points: PointSet, method: str, convex: bool, progress: bool | None) -> None:
+        points.detach()
+        self._points, self._progress = points, progress
+        self.convex, self.method, self.dimension = convex, method, points.dimension
+
+    def __bool__(self) -> bool:
+        return self.convex
+
+    @property
+    def n_points(self) -> int:
+        return self._points.size
+
+    @lazy
+    def witness(self) -> tuple[int, ...] | None:
+        return None if self.convex else finish(listing.witness(self._points), self._progress)
+
+    @lazy
+    def hull(self) -> Hull:
+        return Hull(self._points, self._progress)
+
+    @lazy
+    def n_lattice_points(self) -> int:
+        if self.convex:
+            return self.n_points
+        return finish(methods.count(self._points, "auto"), self._progress)
+
+    @property
+    def n_missing(self) -> int:
+        return self.n_lattice_points - self.n_points
+
+    @property
+    def solidity(self) -> float:
+        return 1.0 if self.convex else self.n_points / self.n_lattice_points
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the set, its hull and the missing points in 1 to 3 dimensions; return the axes."""
+        return draw_set(self._points, self.convex, self._headline(), ax)
+
+    def _headline(self) -> str:
+        return "digital convex" if self.convex else "not digital convex"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        """Return what is known so far, as showing a report must not start a computation."""
+        rows = [("n_points", spelled(self.n_points, ",")), ("dimension", str(self.dimension))]
+        rows.append(("method", self.method))
+        if self.convex or "n_lattice_points" in vars(self):
+            rows.append(("n_lattice_points", spelled(self.n_lattice_points, ",")))
+            rows += [
+                ("n_missing", spelled(self.n_missing, ",")),
+                ("solidity", f"{self.solidity:.6g}"),
+            ]
+        if witness := vars(self).get("witness"):
+            rows.append(("witness", spelled_point(witness)))
+        return rows
+
+    def __repr__(self) -> str:
+        lines = [f"  {name:<17}{value}" for name, value in self._rows()]
+        return "\n".join([f"Report: {self._headline()}", *lines])
+
+    def _repr_html_(self) -> str:
+        rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self._rows())
+        return f'<table><tr><th colspan="2">{self._headline()}</th></tr>{rows}</table>'

@@ -1,0 +1,94 @@
+"""Lists and masks of the lattice points of a hull, or of the missing ones."""
+
+import math
+
+import numpy as np
+
+from .._barvinok import bisection
+from .._lattice.arrays import as_result, encode, shape_of, slowdown, sorted_points
+from .._lattice.frames import Frame
+from .._pointset import PointSet
+from .._rows import rows
+from .._runs import tables
+from .._runs.table_kernels import paint
+from .._runtime import memory
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task
+from .._scan.scan import Scan
+from .methods import count, run
+
+
+def witness(points: PointSet) -> Task[tuple[int, ...]]:
+    """Return a missing point of a set that is not convex."""
+    found = points.gap() or points.midpoint() or (yield from points.centre())
+    return found or tuple((yield from list_points(points, "auto", 1, missing=True))[0].tolist())
+
+
+def _find_runs(
+    points: PointSet, method: str, wanted: int, missing: bool
+) -> Task[tuple[list[Array], Frame]]:
+    """Return run tables of the hull's points, or of the missing ones: all, or `wanted` or more."""
+    polytope = points.polytope
+    nothing = np.empty((0, polytope.dimension + 1), np.int64)
+    table = points.table_in(polytope.frame) if missing else nothing
+    tasks = {
+        "rows": rows.missing(polytope, False, table, wanted),
+        "lp": rows.missing(polytope, True, table, wanted),
+        "barvinok": bisection.missing(polytope, table, wanted),
+    }
+    return (yield from run(polytope, method, tasks))[1], polytope.frame
+
+
+def list_points(
+    points: PointSet, method: str, limit: int | None, missing: bool, reduce: bool = True
+) -> Task[Array]:
+    """Return up to `limit` of the hull's points, or of the missing ones, sorted."""
+    nothing = np.empty((0, points.dimension), np.int64)
+    if points.is_empty or limit == 0:
+        return nothing
+    if (method == "auto" and points.in_unit_cube) or points.polytope.dimension == 0:
+        return nothing if missing else as_result(sorted_points(points.points())[:limit])
+    wanted = yield from _room_for(points, limit, missing)
+    if method == "scan":
+        scan = Scan(points, reduce)
+        found, frame = (yield from scan.missing(wanted, may_stop=limit is not None)), scan.frame
+        found += [] if missing else [tables.as_runs(frame.local(sorted_points(points.points())))]
+    else:
+        found, frame = yield from _find_runs(points, method, wanted, missing)
+    if not any(map(len, found)):
+        return nothing
+    table, last = tables.cut(np.vstack(found), wanted)[0], frame.dimension - 1
+    if not frame.only_translates:
+        return as_result(sorted_points(frame.outer(tables.expand(table, last))))
+    table = table if len(found) == 1 else sorted_points(table)  # disjoint runs sort as points do
+    return as_result(tables.expand(tables.shifted(table, frame.origin), last))
+
+
+def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:
+    """Return a bound on the length of the list, having made sure that it fits in memory."""
+    polytope = points.polytope
+    wide = slowdown(polytope.frame.outer(polytope.points)) > 1
+    bound = min(math.prod(shape_of(polytope.box)), math.inf if limit is None else limit)
+    if not memory.list_fits(int(bound), points.dimension, wide):
+        bound = min((yield from count(points, "auto")) - missing * points.size, bound)
+        memory.require_list(int(bound), points.dimension, "pass limit= to get some of them", wide)
+    return int(bound)
+
+
+def fill(points: PointSet, shape: tuple[int, ...]) -> Task[Array]:
+    """Return the mask of the hull's points."""
+    mask = np.zeros(shape, bool)
+    if points.is_empty or points.in_unit_cube:
+        mask[tuple(points.points().T)] = True
+        return mask
+    found, frame = yield from _find_runs(points, "auto", mask.size, missing=False)
+    last = frame.dimension - 1
+    for table in found:
+        if frame.only_translates:
+            starts = encode(frame.outer(table[:, :-1]), [0] * len(shape), shape)
+            paint(mask.reshape(-1), starts, tables.lengths(table, last))
+            continue
+        while len(table):
+            head, table = tables.cut(table, 1 << 16)
+            mask[tuple(frame.outer(tables.expand(head, last)).T)] = True
+    return mask

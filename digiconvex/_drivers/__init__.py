@@ -1,1 +1,0 @@
-"""Python drivers: they prove bounds, choose the arithmetic and launch the kernels."""

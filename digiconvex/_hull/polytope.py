@@ -1,0 +1,83 @@
+"""The hull of a set, full-dimensional in coordinates of its own."""
+
+import numpy as np
+
+from .._lattice.arrays import box_of, compact, exact, sorted_points
+from .._lattice.frames import Frame, fit_frame, sampled_frame
+from .._plane import polygon
+from .._runtime.kernel import Array
+from .._runtime.lazy import lazy
+from .._runtime.tasks import Task
+from . import thinning
+from .facets import Facets, polytope_facets
+
+
+class Polytope:
+    """The hull of `points`, which span Z^dimension affinely. Facets are found on demand."""
+
+    def __init__(self, points: Array, frame: Frame) -> None:
+        self.frame = frame
+        self.dimension = points.shape[1]
+        if self.dimension == 0:
+            self.points = points[:1]
+        elif self.dimension == 1:
+            self.points = points[[points.argmin(), points.argmax()]]
+        elif self.dimension == 2:
+            self.points = polygon.vertices_of_sorted(sorted_points(points))
+        else:  # repeats only cost time, and sorting them out pays from four dimensions on
+            self.points = points if self.dimension == 3 else sorted_points(points)
+        self._facets: Facets | None = None
+        self._search: Task[Facets] | None = None
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_search": None}  # a generator cannot be pickled
+
+    @classmethod
+    def fitted(cls, points: Array, frame: Frame, least_count: int) -> "Polytope":
+        """Return the hull of points in any position, given in the local coordinates of `frame`."""
+        costly = thinning.is_costly(points)
+        inner = sampled_frame(points) if costly else fit_frame(points, least_count)
+        local, thin = inner.local(points), costly and points.shape[1] > 2
+        return cls(thinning.drop_deep_points(local) if thin else local, frame.then(inner))
+
+    @lazy
+    def box(self) -> tuple[list[int], list[int]]:
+        return box_of(self.points)
+
+    def facets(self) -> Task[Facets]:
+        """Find the facets. Tasks in a race share one search, and whoever runs pushes it on."""
+        if self._facets is None and self.dimension <= 2:
+            self._facets = self._planar_facets()
+        while self._facets is None:
+            search, self._search = self._search or polytope_facets(self.points), None
+            try:
+                tick = next(search)
+            except StopIteration as finished:
+                self._facets = finished.value
+            else:
+                self._search = search  # one that raised is never resumed
+                yield tick
+        return self._facets
+
+    def vertices(self) -> Task[Array]:
+        if self.dimension <= 2:
+            return self.points
+        facets = yield from self.facets()
+        return self.points[(yield from facets.vertex_indices())]
+
+    def _planar_facets(self) -> Facets:
+        index = np.arange(len(self.points))
+        if self.dimension == 2:
+            planes = polygon.edge_planes(self.points)
+            ends = np.column_stack([index, np.roll(index, -1)]).ravel()
+            return Facets(planes, 2 * np.append(index, len(index)), ends, planes[:0])
+        (low,), (high,) = self.points.tolist()
+        planes = compact(exact([[-1, low], [1, -high]]))
+        return Facets(planes, np.arange(3), index, planes[:0])
+
+    def shadow(self) -> "Polytope":
+        """Return the projection along the last axis."""
+        points = self.points
+        if self._facets is not None:
+            points = points.take(np.flatnonzero(np.bincount(self._facets.members)), axis=0)
+        return Polytope(points[:, :-1], Frame.at([0] * (self.dimension - 1)))

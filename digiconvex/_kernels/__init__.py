@@ -1,1 +1,0 @@
-"""Numba kernels on flat integer arrays. They trust their callers and return statuses."""

@@ -1,0 +1,113 @@
+"""Algorithm 1 of Crombez, da Fonseca and Gérard: quickhull that stops unless each step halves."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .._lattice.arrays import Box, box_of, compact, exact, shape_of, sorted_points, translate
+from .._lattice.frames import fit_frame
+from .._runs import tables
+from .._runs.reading import Runs, boxed_runs, framed_runs, sorted_runs
+from .._runtime.kernel import Array
+from . import polygon
+from . import quickhull_kernels as kernels
+
+_COLUMN_TYPES = [(2**31, np.int32), (2**63, np.int64), (2**64, np.uint64), (math.inf, object)]
+
+
+class PartialHull:
+    """Quickhull under way, on its own copy of the points as two columns."""
+
+    def __init__(self, points: Array, box: Box) -> None:
+        self._origin, width = box[0], max(shape_of(box))
+        dtype = next(dtype for most, dtype in _COLUMN_TYPES if width <= most)
+        self._x, self._y = np.empty((2, len(points)), dtype)
+        if dtype is object or min(box[0]) < -(2**63) or max(box[1]) >= 2**63:
+            self._x[:], self._y[:] = (exact(points) - exact(self._origin)).T
+        else:
+            machine = points.astype(np.int64) if points.dtype == object else points
+            kernels.load_columns(machine, *self._origin, self._x, self._y)
+        self._columns = self._x, self._y, np.empty(kernels.BUFFER_SHAPE, dtype)
+        vertices, spans = self._room(4)
+        count = kernels.split(*self._columns, vertices, spans)
+        self._vertices, self._spans = vertices[:count], spans[:count]
+
+    def _room(self, edges: int) -> tuple[Array, Array]:
+        return np.empty((edges, 2), self._x.dtype), np.empty((edges, 2), np.int64)
+
+    def __len__(self) -> int:
+        """Return the number of points still outside."""
+        return int((self._spans[:, 1] - self._spans[:, 0]).sum())
+
+    def halvings(self) -> Iterator[None]:
+        """Take steps, pausing after each, until no point is left or a step keeps over half."""
+        while remaining := len(self):
+            vertices, spans = self._room(3 * len(self._spans))
+            count = kernels.step(*self._columns, self._vertices, self._spans, vertices, spans)
+            self._vertices, self._spans = vertices[:count], spans[:count]
+            yield
+            if 2 * len(self) > remaining:
+                return
+
+    def run(self) -> "PartialHull":
+        for _ in self.halvings():
+            pass
+        return self
+
+    def vertices(self) -> Array:
+        return translate(self._vertices, self._origin)
+
+    def all_vertices(self) -> Array:
+        """Finish the hull by sorting what is left."""
+        if not len(self):
+            return self.vertices()
+        rest = np.vstack([self._vertices, self._outside()])
+        rest = rest[np.lexsort(rest.T[::-1])] if rest.dtype == np.uint64 else sorted_points(rest)
+        return translate(polygon.vertices_of_sorted(rest), self._origin)
+
+    def outside(self) -> Array:
+        return translate(self._outside(), self._origin)
+
+    def _outside(self) -> Array:
+        stretches = [slice(*span) for span in self._spans.tolist() if span[0] < span[1]]
+        columns = [
+            np.concatenate([column[:0], *(column[stretch] for stretch in stretches)])
+            for column in (self._x, self._y)
+        ]
+        return np.column_stack(columns)
+
+
+def hull_vertices(points: Array) -> Array:
+    """Return the vertices of any planar set: by quickhull while it halves, then by sorting."""
+    return PartialHull(points, box_of(points)).run().all_vertices()
+
+
+def is_convex(points: Array) -> bool:
+    """Run Algorithm 1, in O(n + h log r) even when points repeat."""
+    box = box_of(points)
+    hull = PartialHull(points, box).run()
+    vertices, stalled = hull.vertices(), len(hull) > 0
+    del hull
+    count = polygon.count_points(vertices)
+    if count > len(points):
+        return False
+    runs = sorted_runs(points) or _distinct(points, box, vertices)
+    if not stalled:
+        return count == runs.size()
+    # Repeats can stall a convex set, so it gets one more try without them.
+    return runs.size() < len(points) and is_convex(tables.expand(runs.table, runs.last))
+
+
+def _distinct(points: Array, box: Box, vertices: Array) -> Runs:
+    """Drop repeats with a bitmap, given a partial hull that has at most n lattice points.
+
+    After one step the partial hull has a fixed share of the hull's area, so the hull has O(n)
+    cells in its box in a reduced basis.
+    """
+    if math.prod(shape_of(box)) <= 8 * len(points):
+        runs = boxed_runs(points, box)
+    else:
+        runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)
+    assert runs is not None  # the vertices span the set's affine hull
+    return runs

@@ -1,0 +1,30 @@
+"""The steps of Algorithm 1, one by one, for people to look at."""
+
+from typing import NamedTuple
+
+from .._lattice.arrays import as_result, box_of, sorted_points
+from .._runtime.kernel import Array
+from .polygon import as_planar
+from .quickhull import PartialHull
+
+
+class Step(NamedTuple):
+    """One step of quickhull, as arrays of points."""
+
+    vertices: Array  #: the partial hull after the step, counter-clockwise
+    remaining: Array  #: the points outside the partial hull before the step
+    kept: Array  #: those of them still outside after it
+
+
+def steps_of(points: Array) -> list[Step]:
+    if not len(points):
+        return []
+    distinct = as_planar(sorted_points(points))
+    hull = PartialHull(distinct, box_of(distinct))
+    steps, remaining = [], as_result(sorted_points(hull.outside()))
+    for _ in hull.halvings():
+        steps.append(
+            Step(as_result(hull.vertices()), remaining, as_result(sorted_points(hull.outside())))
+        )
+        remaining = steps[-1].kept
+    return steps

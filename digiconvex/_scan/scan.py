@@ -1,0 +1,212 @@
+"""Section 3.2 of the paper: grow the surrounding set S′ from S, one layer of neighbours at a time.
+
+S′ holds the points whose unit cube meets the hull. It is connected, and holds the hull's points.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from .._hull.facets import cone_facets
+from .._hull.membership import contains
+from .._hull.programming import Oracle
+from .._hull.walls import Walls
+from .._lattice.arrays import (
+    as_result,
+    box_of,
+    compact,
+    decode,
+    distinct_keys,
+    encode,
+    exact,
+    multiply,
+    reach_of,
+    shape_of,
+    sorted_points,
+    strides_of,
+    with_ones,
+)
+from .._lattice.frames import Frame, to_flint
+from .._lattice.simplex import fat_simplex
+from .._pointset import PointSet
+from .._runs import tables
+from .._runtime import memory
+from .._runtime.digits import spelled
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task, Tick, TooLargeError, unmeasured
+from .._runtime.threads import parts_for
+from .kernels import find_neighbours
+
+# The facets of hull + cube come from 2^d projections; past this, linear programming is cheaper.
+_MAX_FACET_DIMENSION = 6
+# A scan that must visit more points, or grow more layers, than this would take hours.
+_MAX_POINTS, _MAX_LAYERS = 10**11, 10**8
+# An early exit gets this long, in microseconds, to end such a scan.
+_GRACE = 500_000
+
+Test = Callable[[Array], Task[Array]]
+
+
+class Scan:
+    """The scan of one non-empty set, in its reduced frame or in the user's coordinates."""
+
+    def __init__(self, points: PointSet, reduce: bool) -> None:
+        polytope = points.polytope
+        self._polytope, self._reduced = polytope, reduce and polytope.dimension > 0
+        self.frame = polytope.frame if self._reduced else Frame.at([0] * points.dimension)
+        self._corners = polytope.points if self._reduced else polytope.frame.outer(polytope.points)
+        self._table = points.table_in(self.frame)
+        box = box_of(self._corners)
+        self._low = [low - 2 for low in box[0]]  # S′ stays in the box; its neighbours nearly do
+        self._shape = [width + 4 for width in shape_of(box)]
+        self._reach = [reach + 2 for reach in reach_of(box)]
+
+    def count(self, interior: bool = False) -> Task[int]:
+        """Variant 1: count the points of S′ in the hull."""
+        total = 0
+
+        def visit(layer: Array, is_set: bool) -> Task[bool]:
+            nonlocal total
+            known = is_set and not interior
+            total += len(layer) if known else int((yield from in_hull(self._decode(layer))).sum())
+            return True
+
+        in_hull = yield from self._hull_test(interior)
+        yield from self._grow(visit, may_stop=False)
+        return total
+
+    def missing(self, wanted: int, may_stop: bool) -> Task[list[Array]]:
+        """Variant 2: return run tables of the hull's points outside S, all or at least `wanted`."""
+        found: list[Array] = []
+
+        def visit(layer: Array, is_set: bool) -> Task[bool]:
+            nonlocal wanted
+            if not is_set:
+                points = self._decode(layer)
+                found.append(tables.as_runs(points[(yield from in_hull(points))]))
+                wanted -= len(found[-1])
+            return wanted > 0
+
+        in_hull = yield from self._hull_test(False)
+        yield from self._grow(visit, may_stop)
+        return found
+
+    def surrounding_set(self) -> Task[Array]:
+        layers: list[Array] = []
+        advice = "S′ is at least that large; count_lattice_points does not list it"
+        memory.require_list(self._least_size(), len(self._shape), advice)
+        total = 0
+
+        def visit(layer: Array, is_set: bool) -> Task[bool]:
+            nonlocal total
+            layers.append(layer)
+            total += len(layer)
+            memory.require_list(total, len(self._shape), advice)
+            yield Tick(0)
+            return True
+
+        yield from self._grow(visit, may_stop=False)
+        return self._decode(distinct_keys(np.concatenate(layers)))
+
+    def _grow(self, visit: Callable[[Array, bool], Task[bool]], may_stop: bool) -> Task[None]:
+        """Hand the keys of S, then of each further layer, to `visit` while it returns True."""
+        last, least = len(self._shape) - 1, self._least_size()
+        size = tables.size(self._table, last)
+        hopeless = least > _MAX_POINTS or max(self._shape) > _MAX_LAYERS * size
+        firsts = encode(self._table, self._low, self._shape)
+        ranges = np.column_stack([firsts, firsts + tables.lengths(self._table, last) - 1])
+        layer, previous = tables.expand(ranges, 0).ravel(), firsts[:0]
+        steps = exact([sign * step for step in strides_of(self._shape) for sign in (1, -1)])
+        steps = steps.astype(layer.dtype)
+        near_hull = yield from self._surround_test()
+        visited, spent = 0, 0.0
+        while len(layer):
+            done = min(visited / max(least, 1.2 * size), 0.99)
+            if not (yield from unmeasured(visit(layer, visited == 0), done)):
+                return
+            visited, spent = visited + len(layer), spent + 200 + len(layer)
+            if hopeless and (spent > _GRACE or not may_stop):
+                raise TooLargeError(
+                    f"S′ has at least {spelled(least)} points, too many to scan; use method='auto'"
+                )
+            fresh = _neighbours(layer, previous, steps)
+            kept = yield from unmeasured(near_hull(self._decode(fresh)), done)
+            previous, layer = layer, fresh[kept]
+
+    def _decode(self, keys: Array) -> Array:
+        return decode(keys, self._shape, self._low)
+
+    def _least_size(self) -> int:
+        """Bound |S′| from below: it is connected, and its cubes cover the hull."""
+        rows = with_ones(self._corners)
+        corners = fat_simplex(rows).corners
+        determinant = int(to_flint(rows[corners]).det()) if len(corners) == rows.shape[1] else 0
+        return max(max(self._shape) - 4, abs(determinant) // math.factorial(len(self._shape)))
+
+    def _hull_test(self, interior: bool) -> Task[Test]:
+        polytope = self._polytope
+        programming = polytope.dimension > _MAX_FACET_DIMENSION and not interior
+        if polytope.dimension and not programming:
+            planes = (yield from polytope.facets()).planes.copy()
+            planes[:, -1] += int(interior)
+            if not self._reduced:
+                planes = polytope.frame.outer_planes(planes)
+                equations = polytope.frame.equations()
+                planes = np.vstack([planes, equations, -equations])
+            return Walls(planes, self._reach).test
+        return lambda points: contains(polytope, self.frame.outer(points), programming)
+
+    def _surround_test(self) -> Task[Test]:
+        dimension = len(self._shape)
+        if dimension > _MAX_FACET_DIMENSION:
+            doubling = 2 * np.eye(dimension, dtype=object)
+            oracle = Oracle(multiply(self._corners, doubling), pad=1)
+
+            def test(points: Array) -> Task[Array]:
+                return (yield from oracle.separate(with_ones(multiply(points, doubling))))[0]
+
+            return test
+        planes = yield from self._projection_planes()
+        # x + cube meets a·x + c ≤ 0 when a·x + c ≤ |a|₁ / 2, and the left side is an integer.
+        planes[:, -1] -= abs(planes[:, :-1]).sum(axis=1) // 2
+        return Walls(planes, self._reach).test
+
+    def _projection_planes(self) -> Task[Array]:
+        """Return the planes of the hull's projection on each set of axes.
+
+        Every facet of hull + cube is parallel to one of them.
+        """
+        dimension, corners = len(self._shape), self._corners
+        blocks, (low, high) = [], box_of(corners)
+        for count in range(dimension, 0, -1):
+            for axes in map(list, combinations(range(dimension), count)):
+                if count == dimension and self._reduced:
+                    walls = (yield from self._polytope.facets()).planes
+                    corners = yield from self._polytope.vertices()
+                elif count == 1:
+                    walls = compact(exact([[-1, low[axes[0]]], [1, -high[axes[0]]]]))
+                else:
+                    rows = with_ones(sorted_points(corners[:, axes]))
+                    walls = (yield from cone_facets(rows)).walls()
+                blocks.append(np.zeros((len(walls), dimension + 1), walls.dtype))
+                blocks[-1][:, [*axes, -1]] = walls
+        planes = compact(np.vstack(blocks))
+        return planes if abs(planes).max() < 2**55 else exact(planes)
+
+
+def surrounding(points: PointSet) -> Task[Array]:
+    """List S′ in the user's coordinates."""
+    if points.is_empty:
+        return points.points()
+    return as_result((yield from Scan(points, reduce=False).surrounding_set()))
+
+
+def _neighbours(layer: Array, previous: Array, steps: Array) -> Array:
+    """Return the keys next to a layer that no layer holds yet."""
+    out, found = np.empty((len(steps), len(layer)), layer.dtype), np.empty(len(steps), np.int64)
+    find_neighbours.in_prange(parts_for(out.size, 20_000), layer, previous, steps, out, found)
+    keys = np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])
+    narrow = layer[-1] + steps[0] < 2**31  # such keys sort twice as fast
+    return distinct_keys(keys.astype(np.int32) if narrow else keys).astype(layer.dtype)

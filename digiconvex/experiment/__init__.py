@@ -1,0 +1,265 @@
+"""Monte Carlo experiments: how often is a random set digital convex?
+
+Each chunk has its own random stream, fixed by the seed and the chunk's place, and tallies are
+added in order. So neither the engine nor an interruption can change a result.
+"""
+
+import os
+import time
+from collections import Counter, deque
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._input import as_count
+from .._runtime.tasks import Task, Tick, finish
+from . import _checkpoint as storage
+from ._chunks import Chunk, Outcome, Sampler, run_chunk
+from ._results import Result, Sweep
+
+__all__ = ["Result", "Sweep", "load", "run", "sweep"]
+_SAVE_EVERY = 1.0  # seconds
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def run(
+    sampler: Sampler,
+    trials: int,
+    *,
+    params: Mapping[str, Any] | None = None,
+    rng: Any = None,
+    chunk_size: int = 10_000,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    confidence: float = 0.95,
+    progress: bool | None = None,
+) -> Result:
+    """Draw `trials` random sets and tally how many points each one misses.
+
+    Parameters
+    ----------
+    sampler : callable
+        Called as ``sampler(**params, size=k, rng=generator)``; returns a batch of k sets in any
+        form. The generators of `digiconvex.random` are samplers.
+    rng : int or numpy.random.Generator, optional
+        With `chunk_size` it fixes the result. By default it is fresh, or the checkpoint's.
+    chunk_size : int
+        The number of sets in memory at once, per worker.
+    executor : concurrent.futures.Executor or distributed.Client, optional
+        Where chunks run; by default, in this process.
+    checkpoint : path, optional
+        A file that is kept up to date, and resumed from if it exists.
+
+    Examples
+    --------
+    >>> from digiconvex.random import subset
+    >>> result = run(subset, 20_000, params={"shape": (4, 4), "density": 0.5}, rng=0)
+    >>> result.interval[0] < 2856 / 65536 < result.interval[1]
+    True
+    """
+    plan = _Plan(sampler, dict(params or {}), None, (None,), trials, chunk_size)
+    return _execute(plan, rng, executor, checkpoint, confidence, progress)[0]
+
+
+def sweep(
+    sampler: Sampler,
+    parameter: str,
+    values: Iterable[Any],
+    trials: int,
+    *,
+    params: Mapping[str, Any] | None = None,
+    rng: Any = None,
+    chunk_size: int = 10_000,
+    executor: Any = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    confidence: float = 0.95,
+    progress: bool | None = None,
+) -> Sweep:
+    """Do a `run` of `trials` sets for each of the `values` of one of the sampler's parameters.
+
+    Examples
+    --------
+    >>> from digiconvex.random import subset
+    >>> result = sweep(subset, "density", [0.0, 1.0], 100, params={"shape": (3, 3)})
+    >>> result.table()["fraction"].tolist()
+    [1.0, 1.0]
+    """
+    plan = _Plan(sampler, dict(params or {}), parameter, tuple(values), trials, chunk_size)
+    if not plan.values or parameter in plan.params:
+        raise ValueError(f"give {parameter!r} at least one value in `values`, and none in `params`")
+    results = _execute(plan, rng, executor, checkpoint, confidence, progress)
+    own = (value.copy() if isinstance(value, np.ndarray) else value for value in plan.values)
+    return Sweep(parameter, tuple(own), results)
+
+
+def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Result | Sweep:
+    """Return what a checkpoint holds so far, finished or not, without running anything."""
+    _check_confidence(confidence)
+    state = storage.read(Path(checkpoint))
+    results, parameter = _results(state, confidence), state.plan["parameter"]
+    return Sweep(parameter, tuple(state.plan["values"]), results) if parameter else results[0]
+
+
+@dataclass
+class _Plan:
+    sampler: Sampler
+    params: dict[str, Any]
+    parameter: str | None
+    values: tuple[Any, ...]
+    trials: int
+    chunk_size: int
+    seed: int | None = None
+
+    def __post_init__(self) -> None:
+        if not callable(self.sampler):
+            raise TypeError("sampler must be a function, such as digiconvex.random.subset")
+        if isinstance(self.trials, float) and self.trials % 1 == 0:  # 1e8
+            self.trials = int(self.trials)
+        self.trials = as_count(self.trials, "trials", least=1)
+        self.chunk_size = as_count(self.chunk_size, "chunk_size", least=1)
+
+    @property
+    def chunks(self) -> int:
+        return len(self.values) * -(-self.trials // self.chunk_size)
+
+    def chunk(self, number: int) -> Chunk:
+        """Values take turns, so that a partial sweep has them all."""
+        turn, slot = divmod(number, len(self.values))
+        swept = {self.parameter: self.values[slot]} if self.parameter else {}
+        size = min(self.chunk_size, self.trials - turn * self.chunk_size)
+        stream = np.random.SeedSequence(self.seed, spawn_key=(slot, turn))
+        return Chunk(self.sampler, self.params | swept, size, stream, digested=turn == 0)
+
+
+def _outcomes(plan: _Plan, chunks: range, executor: Any) -> Generator[Outcome, None, None]:
+    """Yield the chunks' outcomes in order, with a bounded number of them in flight."""
+    if executor is None:
+        yield from (run_chunk(plan.chunk(number)) for number in chunks)
+        return
+    is_dask = hasattr(executor, "nthreads")
+    workers = sum(executor.nthreads().values()) if is_dask else getattr(executor, "_max_workers", 0)
+    window, options = 4 * (workers or os.cpu_count() or 1), {"pure": False} if is_dask else {}
+    pending: deque[Any] = deque()
+    try:
+        for number in chunks:
+            pending.append(executor.submit(partial(run_chunk, plan.chunk(number)), **options))
+            if len(pending) >= window:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _execute(
+    plan: _Plan,
+    rng: Any,
+    executor: Any,
+    checkpoint: str | os.PathLike[str] | None,
+    confidence: float,
+    progress: bool | None,
+) -> tuple[Result, ...]:
+    _check_confidence(confidence)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError("executor must be a concurrent.futures executor or a distributed.Client")
+    path = None if checkpoint is None else Path(checkpoint)
+    if path and not path.parent.is_dir():
+        raise FileNotFoundError(f"the folder of checkpoint {path} does not exist")
+    state = storage.read(path) if path and path.exists() else None
+    plan.seed = _seed(rng, state)
+    description = storage.describe(vars(plan))
+    if path and state:
+        storage.require_plan(path, state.plan, description)
+        state = _recognised(plan, state, executor, path)
+    else:
+        state = storage.State(description, [Counter() for _ in plan.values])
+    state = replace(state, generator=state.generator or _origin(rng))
+    with closing(_advance(plan, state, executor, path)) as task:
+        return _results(finish(task, progress), confidence)
+
+
+def _recognised(plan: _Plan, state: storage.State, executor: Any, path: Path) -> storage.State:
+    """Draw each value's first chunk again; return the state if they are the chunks it holds."""
+    again = list(_outcomes(plan, range(min(state.chunks, len(plan.values))), executor))
+    digests = tuple(str(outcome.digest) for outcome in again)
+    if state.first is None:
+        same = digests == state.digests
+    else:  # format 1 has no digests, but each first chunk must be part of its value's tally
+        pairs = zip(again, state.tallies, strict=False)
+        same = again[0].tally == state.first and all(new.tally <= old for new, old in pairs)
+    if same:
+        return replace(state, digests=digests, first=None, numpy=np.__version__)
+    reason = "the sampler now draws other sets from this seed"
+    if state.numpy not in (None, np.__version__):
+        reason += (
+            f", probably because it was written with NumPy {state.numpy} and this is NumPy "
+            f"{np.__version__}, whose random streams may differ"
+        )
+    raise storage.refusal(path, f"{reason}; experiment.load still reads it")
+
+
+def _advance(
+    plan: _Plan, state: storage.State, executor: Any, path: Path | None
+) -> Task[storage.State]:
+    saved_at, saved = -np.inf, state
+    try:
+        with closing(_outcomes(plan, range(state.chunks, plan.chunks), executor)) as outcomes:
+            for outcome in outcomes:
+                state = _added(state, outcome)
+                if path and time.monotonic() - saved_at > _SAVE_EVERY:
+                    storage.save(path, state)
+                    saved_at, saved = time.monotonic(), state
+                yield Tick(0, state.chunks / plan.chunks)
+    finally:
+        if path and state is not saved:
+            storage.save(path, state)
+    return state
+
+
+def _added(state: storage.State, outcome: Outcome) -> storage.State:
+    """Return a new state, so that Ctrl-C can never leave one half updated."""
+    tallies, slot = list(state.tallies), state.chunks % len(state.tallies)
+    tallies[slot] = tallies[slot] + outcome.tally
+    digests = (*state.digests, outcome.digest) if outcome.digest else state.digests
+    return replace(state, tallies=tallies, chunks=state.chunks + 1, digests=digests)
+
+
+def _seed(rng: Any, state: storage.State | None) -> int:
+    if isinstance(rng, int | np.integer):
+        return as_count(rng, "rng")
+    if state and rng is None:
+        return state.plan["seed"]
+    # The generator that began the file has moved on since, and would give another seed.
+    began_it = state and state.generator and state.generator == _origin(rng)
+    if state and began_it and _seed(deepcopy(rng), None) != state.plan["seed"]:
+        return state.plan["seed"]
+    return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+
+
+def _origin(rng: Any) -> str | None:
+    """Name a generator by what it was seeded with, which stays the same as it is used."""
+    bits = getattr(rng, "bit_generator", rng)
+    seed = getattr(bits, "seed_seq", None)
+    if not isinstance(seed, np.random.SeedSequence):
+        return None
+    return f"{type(bits).__name__} {seed.generate_state(4).astype('<u4').tobytes().hex()}"
+
+
+def _check_confidence(confidence: float) -> None:
+    if not 0 < confidence < 1:
+        raise ValueError(f"confidence must lie strictly between 0 and 1, not {confidence}")
+
+
+def _results(state: storage.State, confidence: float) -> tuple[Result, ...]:
+    seed = state.plan["seed"]
+    return tuple(Result(dict(sorted(tally.items())), confidence, seed) for tally in state.tallies)

@@ -1,0 +1,169 @@
+"""Drawing sets with Matplotlib, legibly at any size."""
+
+from typing import Any
+
+import numpy as np
+
+from .._auto import listing
+from .._hull.polytope import Polytope
+from .._lattice.arrays import box_of, exact, shape_of, spread_sample, translate
+from .._pointset import PointSet
+from .._runs import tables
+from .._runtime.digits import spelled
+from .._runtime.kernel import Array
+from .._runtime.lazy import require
+from .._runtime.tasks import finish
+
+SET_COLOUR, MISSING_COLOUR, HULL_COLOUR, FAINT_COLOUR = "#3b75af", "#e8590c", "#222222", "#c4c9cf"
+_MOST_MARKERS = 4000
+_RASTER_SIDE = 700
+_LISTED_IN_SPACE = 1_000_000
+
+
+def new_axes(dimension: int = 2) -> Any:
+    figure = require("matplotlib.pyplot", "plot").figure(layout="compressed")
+    return figure.add_subplot(projection="3d" if dimension == 3 else None)
+
+
+class Canvas:
+    """Axes fitted to some points. Masks are drawn as images are: rows run down."""
+
+    def __init__(self, ax: Any, extent: Array, as_image: bool) -> None:
+        dimension = extent.shape[1]
+        if dimension > 3:
+            raise ValueError(f"only 1 to 3 dimensions can be drawn, not {dimension}; project first")
+        self.ax = new_axes(dimension) if ax is None else ax
+        if (self.ax.name == "3d") != (dimension == 3):
+            raise ValueError("3D sets need axes with projection='3d', and others need plain axes")
+        self._as_image = as_image and dimension == 2
+        low, high = box_of(extent) if len(extent) else ([0] * dimension, [0] * dimension)
+        self._shape = shape_of((low, high))
+        if max(self._shape, default=0) > 1e150:
+            raise ValueError("the set is too wide to draw with floating-point numbers")
+        # Far from the origin, floats could not tell neighbours apart.
+        self._origin = [
+            a if abs(a) > 10**6 * w else 0 for a, w in zip(low, self._shape, strict=True)
+        ]
+        self._low, self._high = self.place(exact([low, high]))
+        self._frame_axes()
+
+    def place(self, points: Array) -> Array:
+        """Return where points go on the axes."""
+        places = translate(points, [-value for value in self._origin]).astype(float)
+        if places.shape[1] < 2:
+            return np.hstack([places, np.zeros((len(places), 2 - places.shape[1]))])
+        return places[:, ::-1] if self._as_image else places
+
+    def _frame_axes(self) -> None:
+        names = ["row", "column"] if self._as_image else "xyz"
+        labels = [
+            f"{n} − {spelled(o)}" if o else n for n, o in zip(names, self._origin, strict=False)
+        ]
+        sides = self._high - self._low + 1
+        margins = 0.5 + 0.03 * sides
+        for i, axis in enumerate("xyz"[: len(sides)]):
+            limits = (self._low[i] - margins[i], self._high[i] + margins[i])
+            self.ax.set(**{f"{axis}lim": limits[:: -1 if self._as_image and i else 1]})
+            getattr(self.ax, f"{axis}axis").get_major_locator().set_params(integer=True)
+        for axis, label in zip("yx" if self._as_image else "xyz", labels, strict=False):
+            self.ax.set(**{f"{axis}label": label})
+        if sides.max() <= 12 * sides.min():
+            self.ax.set_aspect("equal")
+
+    def points(self, points: Array, colour: str, label: str, marker: str = "o") -> None:
+        """Draw markers, or an image once they would be too many to see."""
+        flat = len(self._low) == 2
+        if not len(points):
+            return
+        if flat and len(points) > _MOST_MARKERS:
+            self._raster(self.place(points), colour)
+            self.ax.scatter([], [], color=colour, marker="s", label=label)
+            return
+        shown = spread_sample(points, _MOST_MARKERS)
+        label += "" if len(shown) == len(points) else " (a sample)"
+        room = (130 if flat else 70) / min(max(self._shape), len(shown) ** 0.5 * 4 + 20)
+        size = min(max(room, 2 if flat else 3), 7) ** 2
+        alpha = 1 if flat or marker != "o" or len(shown) < 500 else 0.3
+        style = {"color": colour, "marker": marker, "alpha": alpha, "label": label}
+        style |= {} if flat else {"depthshade": marker == "o"}  # a missing point never fades
+        self.ax.scatter(*self.place(shown).T, s=size, linewidths=0, zorder=3, **style)
+
+    def _raster(self, places: Array, colour: str) -> None:
+        steps = np.ceil((self._high - self._low + 1) / _RASTER_SIDE)
+        width, height = ((self._high - self._low) // steps + 1).astype(int)
+        column, row = ((places - self._low) // steps).astype(int).T
+        image = np.zeros((height, width, 4), np.float32)
+        image[..., :3] = require("matplotlib.colors", "plot").to_rgb(colour)
+        image[row, column, 3] = 1
+        left, bottom = self._low - 0.5
+        extent = (left, left + width * steps[0], bottom, bottom + height * steps[1])
+        limits, aspect = (self.ax.get_xlim(), self.ax.get_ylim()), self.ax.get_aspect()
+        self.ax.imshow(image, extent=extent, origin="lower", aspect=aspect, zorder=2)
+        self.ax.set(xlim=limits[0], ylim=limits[1])
+
+    def outline(self, vertices: Array, label: str = "hull") -> None:
+        """Draw a closed polygon."""
+        ring = self.place(np.vstack([vertices, vertices[:1]]))
+        self.ax.plot(*ring.T, color=HULL_COLOUR, linewidth=1, zorder=2.5, label=label)
+
+    def hull(self, polytope: Polytope) -> None:
+        corners = polytope.frame.outer(polytope.points)
+        if polytope.dimension < 3:
+            self.outline(corners)
+            return
+        edges = self.place(corners)[_edges(polytope)]
+        width, alpha = (1, 0.8) if len(edges) < 300 else (0.3, 0.35)
+        lines = require("mpl_toolkits.mplot3d.art3d", "plot").Line3DCollection
+        style = {"colors": HULL_COLOUR, "linewidths": width, "alpha": alpha, "label": "hull"}
+        self.ax.add_collection(lines(edges, **style))
+
+    def finish(self, title: str) -> Any:
+        self.ax.set_title(title)
+        if self.ax.get_legend_handles_labels()[0]:
+            beside = (-0.2, 1) if len(self._low) == 3 else (1, 1)
+            legend = self.ax.legend(loc="upper left", bbox_to_anchor=beside, frameon=False)
+            for handle in legend.legend_handles:
+                if hasattr(handle, "set_sizes"):
+                    handle.set_alpha(1)
+                    handle.set_sizes([36])
+        return self.ax
+
+
+def _edges(polytope: Polytope) -> Array:
+    """Return the pairs of vertices of a 3D polytope that two facets share."""
+    facets = finish(polytope.facets())
+    vertices = set(finish(facets.vertex_indices()).tolist())
+    around: dict[int, list[int]] = {}
+    for facet, member in zip(facets.owners().tolist(), facets.members.tolist(), strict=True):
+        if member in vertices:
+            around.setdefault(member, []).append(facet)
+    shared: dict[tuple[int, int], list[int]] = {}
+    for vertex, owners in around.items():
+        for i, first in enumerate(owners):
+            for second in owners[:i]:
+                shared.setdefault((first, second), []).append(vertex)
+    return np.array([pair for pair in shared.values() if len(pair) == 2])
+
+
+def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
+    if points.is_empty:
+        return Canvas(ax, points.points(), points.is_mask).finish(title)
+    polytope = points.polytope
+    corners = polytope.frame.outer(polytope.points)
+    canvas, in_space = Canvas(ax, corners, points.is_mask), points.dimension == 3
+    canvas.hull(polytope)
+    runs = points.dense
+    if in_space and runs and points.size > _MOST_MARKERS:  # the inside would only hide the rest
+        canvas.points(runs.frame.outer(tables.run_ends(runs.table)), SET_COLOUR, "set")
+    else:
+        canvas.points(points.points(), SET_COLOUR, "set")
+    if not convex:
+        limit = _LISTED_IN_SPACE if in_space else _MOST_MARKERS + 1
+        missing = finish(listing.list_points(points, "auto", limit, missing=True))
+        if len(missing) < limit or in_space:
+            label = "missing" if len(missing) < limit else "first missing"
+            canvas.points(missing, MISSING_COLOUR, label, marker="X")
+        else:  # whatever the set leaves uncovered is missing
+            shade = {"color": MISSING_COLOUR, "alpha": 0.45, "linewidth": 2, "zorder": 1}
+            canvas.ax.fill(*canvas.place(corners).T, label="missing", **shade)
+    return canvas.finish(title)

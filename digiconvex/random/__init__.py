@@ -1,0 +1,129 @@
+"""Random lattice sets.
+
+Each generator returns one (n, d) int64 array or, with ``size=k``, a `Batch` of k sets. `rng` is a
+seed or a ``numpy.random.Generator``, as in SciPy.
+
+Checkpoints rely on what a seed gives here, so the order of random draws must never change.
+"""
+
+from collections.abc import Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from .._api.batch import Batch, as_batch
+from .._auto.blocks import joined
+from .._input import as_count, as_points
+from .._lattice.arrays import as_result, dtype_for, magnitude
+from .._runtime.kernel import Array
+from . import _families
+
+__all__ = ["Batch", "ball", "ellipsoid", "polytope", "remove", "shear", "subset", "unimodular"]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+def subset(
+    shape: Sequence[int], density: float = 0.5, *, size: int | None = None, rng: Any = None
+) -> Any:
+    """Keep each point of the box ``range(shape)`` with probability `density`.
+
+    Examples
+    --------
+    >>> subset((2, 2), 1.0).tolist()
+    [[0, 0], [0, 1], [1, 0], [1, 1]]
+    """
+    return _collect(_families.subset(shape, density), size, rng)
+
+
+def ball(radius: float, dimension: int = 2, *, size: int | None = None, rng: Any = None) -> Any:
+    """Return the lattice points of a ball whose centre is random in the unit cube."""
+    return _collect(_families.ball(radius, dimension), size, rng)
+
+
+def ellipsoid(radii: Sequence[float], *, size: int | None = None, rng: Any = None) -> Any:
+    """Return the lattice points of an ellipsoid, randomly turned and centred in the unit cube.
+
+    Its matrix is rounded to integers, which keeps the set exactly convex and moves the radii by
+    about a thousandth.
+    """
+    return _collect(_families.ellipsoid(radii), size, rng)
+
+
+def polytope(
+    shape: Sequence[int], n_vertices: int, *, size: int | None = None, rng: Any = None
+) -> Any:
+    """Return all lattice points in the hull of `n_vertices` random points of ``range(shape)``."""
+    return _collect(_families.polytope(shape, n_vertices), size, rng)
+
+
+def unimodular(
+    dimension: int, steps: int = 8, *, size: int | None = None, rng: Any = None
+) -> Array:
+    """Return an integer matrix of determinant ±1, or `size` of them stacked.
+
+    Each of the `steps` adds ±1 or ±2 times one row to another, so entries grow exponentially.
+    They become Python integers where int64 would not hold them.
+    """
+    dimension, rng = _families.as_dimension(dimension), np.random.default_rng(rng)
+    count = 1 if size is None else as_count(size, "size")
+    order = rng.random((count, dimension)).argsort(axis=1)
+    matrices = np.eye(dimension, dtype=np.int64)[order] * rng.choice([-1, 1], (count, dimension, 1))
+    each, target = np.arange(count), rng.integers(0, dimension, count)
+    for _ in range(as_count(steps, "steps") if dimension > 1 else 0):
+        source, target = target, (target + rng.integers(1, dimension, count)) % dimension
+        matrices = matrices.astype(dtype_for(magnitude(matrices)), copy=False)
+        matrices[each, target] += rng.choice([-2, -1, 1, 2], (count, 1)) * matrices[each, source]
+    return as_result(matrices[0] if size is None else matrices)
+
+
+def shear(sets: Any, steps: int = 8, *, rng: Any = None) -> Any:
+    """Apply a `unimodular` map to a set, or one each to the sets of a `Batch`.
+
+    This changes neither convexity nor any count.
+    """
+    points, offsets = _as_sets(sets)
+    if len(points):
+        matrices = unimodular(points.shape[1], steps, size=len(offsets) - 1, rng=rng)
+        dtype = dtype_for(points.shape[1] * (magnitude(points) + 1) * magnitude(matrices))
+        owners = np.repeat(np.arange(len(matrices)), np.diff(offsets))
+        points, matrices = points.astype(dtype), matrices.astype(dtype)
+        points = reduce(
+            np.add, (points[:, [j]] * matrices[owners, j] for j in range(points.shape[1]))
+        )
+    return _like(sets, Batch(as_result(points.copy()), offsets.copy()))
+
+
+def remove(sets: Any, count: int = 1, *, rng: Any = None) -> Any:
+    """Drop `count` random rows from a set, or from each set of a `Batch`; all, if it has fewer."""
+    (points, offsets), rng = _as_sets(sets), np.random.default_rng(rng)
+    count, sizes = min(as_count(count, "count"), len(points)), np.diff(offsets)
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    shuffled = np.argsort(owners * len(points) + rng.permutation(len(points)))
+    keep = np.empty(len(points), bool)
+    keep[shuffled] = np.arange(len(points)) - offsets[owners] >= count
+    offsets = np.append(0, np.cumsum(np.maximum(sizes - count, 0)))
+    return _like(sets, Batch(as_result(points[keep]), offsets))
+
+
+def _as_sets(sets: Any) -> Batch:
+    if isinstance(sets, Batch):
+        return as_batch(sets)
+    points = as_points(sets)
+    return Batch(points, np.array([0, len(points)]))
+
+
+def _like(sets: Any, batch: Batch) -> Any:
+    return batch if isinstance(sets, Batch) else batch.points
+
+
+def _collect(family: _families.Family, size: int | None, rng: Any) -> Any:
+    blocks = family.blocks(
+        1 if size is None else as_count(size, "size"), np.random.default_rng(rng)
+    )
+    advice = "ask for fewer sets at a time (chunk_size, in an experiment) or smaller ones"
+    points, offsets = joined(blocks, len(family.shape), advice)
+    return points if size is None else Batch(points, offsets)

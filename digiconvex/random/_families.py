@@ -1,0 +1,136 @@
+"""What each generator draws from a seed, a block of sets at a time.
+
+Checkpoints rely on it, so the order and the sizes of the random draws must never change.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._auto import listing
+from .._auto.batch import mask_points
+from .._auto.batch_kernels import fill_hulls
+from .._auto.blocks import Block
+from .._input import MAX_DIMENSION, as_count
+from .._pointset import PointSet
+from .._runtime import memory
+from .._runtime.kernel import Array
+from .._runtime.tasks import finish
+from .._runtime.threads import parts_for
+from ._quadric_kernels import find_quadric_runs
+
+_GRAIN = 256  # centres and radii are multiples of 1/_GRAIN, so that membership is exact
+_STRETCH = 512  # an ellipsoid's matrix is rounded to integers at this scale
+_CELLS_AT_ONCE = 1 << 20  # fixes how many sets share each random draw
+_ROWS_AT_ONCE = 1 << 18
+_HULL_POINTS_AT_ONCE = 1 << 12
+
+
+class Family(NamedTuple):
+    """A kind of random set in a box."""
+
+    shape: tuple[int, ...]
+    draw: Callable[[int, np.random.Generator], Block]
+
+    def blocks(self, size: int, rng: np.random.Generator) -> Iterator[Block]:
+        step = _CELLS_AT_ONCE // math.prod(self.shape) + 1
+        return (self.draw(min(step, size - start), rng) for start in range(0, size, step))
+
+
+def subset(shape: Sequence[int], density: float = 0.5) -> Family:
+    sides = _as_box(shape)
+    if not 0 <= density <= 1:
+        raise ValueError(f"density must lie between 0 and 1, not {density}")
+    return Family(sides, lambda count, rng: _of_masks(rng.random((count, *sides)) < density))
+
+
+def polytope(shape: Sequence[int], n_vertices: int) -> Family:
+    sides, n_vertices = _as_box(shape), as_count(n_vertices, "n_vertices", least=1)
+
+    def draw(count: int, rng: np.random.Generator) -> Block:
+        corners = rng.integers(0, sides, (count, n_vertices, len(sides)))
+        filled, statuses = np.zeros((count, *sides), bool), np.empty(count, np.int64)
+        step = _HULL_POINTS_AT_ONCE // n_vertices + 1
+        for some in (slice(start, start + step) for start in range(0, count, step)):
+            cells = filled.reshape(count, -1)[some]
+            parts = parts_for(len(cells), 64)
+            fill_hulls.in_parts(parts, corners[some], np.array(sides), cells, statuses[some])
+        for i in np.flatnonzero(statuses < 0):
+            filled[i] = finish(listing.fill(PointSet(corners[i]), sides))
+        return _of_masks(filled)
+
+    return Family(sides, draw)
+
+
+def ball(radius: float, dimension: int = 2) -> Family:
+    dimension = as_dimension(dimension)
+    if not 0 <= radius < math.inf:
+        raise ValueError(f"radius must be finite and not negative, not {radius}")
+    axes = np.eye(dimension, dtype=np.int64)
+    return _quadrics(lambda count, _: np.tile(axes, (count, 1, 1)), 1, radius, radius, dimension)
+
+
+def ellipsoid(radii: Sequence[float]) -> Family:
+    lengths = np.asarray(radii, float)
+    if lengths.ndim != 1 or not ((lengths > 0) & np.isfinite(lengths)).all():
+        raise ValueError(f"radii must be one positive number per axis, not {radii}")
+    dimension, longest = as_dimension(len(lengths)), float(lengths.max())
+    scales = _STRETCH * longest / lengths
+
+    def matrices(count: int, rng: np.random.Generator) -> Array:
+        turns = np.linalg.qr(rng.standard_normal((count, dimension, dimension)))[0]
+        return np.rint(turns.swapaxes(1, 2) * scales[:, None]).astype(np.int64, order="C")
+
+    return _quadrics(matrices, scales.max() + 1, _STRETCH * longest, 1.01 * longest, dimension)
+
+
+def _quadrics(
+    matrices: Callable[[int, np.random.Generator], Array],
+    largest_entry: float,
+    level: float,
+    reach: float,
+    dimension: int,
+) -> Family:
+    """The points within `reach` of the unit cube for which |matrix·(x − centre)| ≤ level."""
+    margin = math.ceil(reach)
+    width = 2 * margin + 2
+    if largest_entry * _GRAIN * 2 * width * dimension >= 2**60:
+        raise ValueError("the radii are too long or too unequal for exact 128-bit sums")
+    rows = width ** (dimension - 1)
+    if not memory.fits(8 * rows):
+        raise ValueError(f"a set this wide in {dimension}D does not fit in memory")
+
+    def draw(count: int, rng: np.random.Generator) -> Block:
+        centres = rng.integers(0, _GRAIN, (dimension, count)).T + _GRAIN * margin
+        forms = matrices(count, rng)
+        arguments = (_GRAIN * forms, -np.einsum("ijk,ik->ij", forms, centres, order="C"))
+        table, pieces = np.empty((min(count * rows, _ROWS_AT_ONCE), dimension + 2), np.int64), []
+        for start in range(0, count * rows, _ROWS_AT_ONCE):
+            stop = min(start + _ROWS_AT_ONCE, count * rows)
+            found = find_quadric_runs(*arguments, round(level * _GRAIN), width, start, stop, table)
+            pieces.append(table[:found].copy())
+        runs = np.concatenate(pieces)
+        offsets = np.searchsorted(runs[:, 0], np.arange(count + 1))
+        return Block(runs[:, 1:] - margin, offsets, dimension)
+
+    return Family((width,) * dimension, draw)
+
+
+def _of_masks(masks: Array) -> Block:
+    return Block(*mask_points(masks), masks.ndim - 1)
+
+
+def as_dimension(dimension: int) -> int:
+    if as_count(dimension, "the dimension", least=1) > MAX_DIMENSION:
+        raise ValueError(f"the dimension must be at most {MAX_DIMENSION}, not {dimension}")
+    return int(dimension)
+
+
+def _as_box(shape: Sequence[int]) -> tuple[int, ...]:
+    sides = tuple(as_count(side, "each side of shape", least=1) for side in np.atleast_1d(shape))
+    as_dimension(len(sides))
+    if not memory.fits(10 * math.prod(sides)):  # a float and two flags for each cell
+        raise ValueError(f"a box of {math.prod(sides)} cells does not fit in memory")
+    return sides
