@@ -118,7 +118,7 @@ def _show_set(name: str, points: Array, options: argparse.Namespace) -> bool:
     text = repr(report).replace("Report", name, 1)
     print(json.dumps({"file": name, **facts}) if options.json else text)
     if options.missing:
-        method = "auto" if options.method == "quickhull" else options.method
+        method: Any = "auto" if options.method == "quickhull" else options.method
         missing = missing_points(points, limit=options.limit, method=method)
         with options.missing.open("w", newline="") as file:
             _write_rows(file, missing)

@@ -4,16 +4,22 @@ import math
 import operator
 import os
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Rational
-from typing import Any
+from typing import Any, SupportsInt, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ._lattice.arrays import as_result
 from ._runtime.kernel import Array
 
+Points: TypeAlias = ArrayLike | Iterable[Iterable[SupportsInt]]
+Seed: TypeAlias = (
+    "int | np.integer | Sequence[int] | np.random.SeedSequence | np.random.BitGenerator"
+    " | np.random.Generator | None"
+)
 MAX_DIMENSION = 32
 _TRUTHS = (bool, np.bool_)
 _ROUND_IT = "round the values first if that is what you mean"

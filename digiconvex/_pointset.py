@@ -30,23 +30,25 @@ class PointSet:
     def __init__(self, source: Array) -> None:
         self.is_mask = source.dtype == bool
         self.dimension = source.ndim if self.is_mask else source.shape[1]
-        self._source = source
+        self._source: Array | None = source  # None once the runs stand in for it
         self.is_empty = not len(self.runs.table if self.is_mask and source.size else source.flat)
 
     def detach(self) -> None:
         """Stop depending on the caller's array. No cached attribute may be a view of it."""
-        self._source = self._source[:0].copy() if self.dense else self._source.copy()
+        self._source = None if self.dense else self.points().copy()
 
     @lazy
     def dense(self) -> Runs | None:
         """The set's runs, if they can be had in linear time."""
+        if self._source is None or not self._source.size:
+            return None
         if self.is_mask:
-            return mask_runs(self._source) if self._source.size else None
+            return mask_runs(self._source)
         return dense_runs(self._source) if len(self._source) >= _WORTH_KERNELS else None
 
     @lazy
     def runs(self) -> Runs:
-        return self.dense or Runs(sorted_points(self._source), Frame.at([0] * self.dimension))
+        return self.dense or Runs(sorted_points(self.points()), Frame.at([0] * self.dimension))
 
     @lazy
     def size(self) -> int:
@@ -56,7 +58,7 @@ class PointSet:
         """Return the points in the user's coordinates, in any order and perhaps repeated."""
         if self.is_empty:
             return np.empty((0, self.dimension), np.int64)
-        if self.is_mask or not len(self._source):
+        if self.is_mask or self._source is None:
             return self.runs.frame.outer(tables.expand(self.runs.table, self.runs.last))
         return self._source
 
@@ -68,13 +70,15 @@ class PointSet:
             return polygon.vertices_of_sorted(corners) if self.dense.last == 1 else corners
         if self.dimension != 2:
             return None
-        wide = self._source.dtype == object
-        return quickhull.hull_vertices(drop_deep_points(self._source) if wide else self._source)
+        points = self.points()
+        return quickhull.hull_vertices(
+            drop_deep_points(points) if points.dtype == object else points
+        )
 
     @property
     def _corners(self) -> Array:
         """Points with the same hull, in the frame of the dense runs if there are any."""
-        return self._source if self._pruned is None else self._pruned
+        return self.points() if self._pruned is None else self._pruned
 
     @lazy
     def polytope(self) -> Polytope:
@@ -113,7 +117,7 @@ class PointSet:
         """Return a missing point halfway between two of a sparse set, if a few tries find one."""
         if self.dense:
             return None
-        sample = set(map(tuple, spread_sample(self._source, 64).tolist()))
+        sample = set(map(tuple, spread_sample(self.points(), 64).tolist()))
         classes: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
         for point in sorted(sample):
             classes.setdefault(tuple(value & 1 for value in point), []).append(point)
@@ -129,7 +133,7 @@ class PointSet:
         """
         if self.dense or self.dimension < 8:
             return None
-        sample = exact(spread_sample(self._source, 1024))
+        sample = exact(spread_sample(self.points(), 1024))
         mean = (2 * sample.sum(axis=0) + len(sample)) // (2 * len(sample))
         if not self._lacks(tuple(mean)):
             return None
@@ -137,7 +141,8 @@ class PointSet:
         return tuple(mean) if inside[0] else None
 
     def _lacks(self, point: tuple[int, ...]) -> bool:
-        matches = self._source[:, 0] == point[0]
+        points = self.points()
+        matches = points[:, 0] == point[0]
         for axis in range(1, self.dimension):
-            matches &= self._source[:, axis] == point[axis]
+            matches &= points[:, axis] == point[axis]
         return not matches.any()

@@ -83,3 +83,26 @@ CONVEX_SUBSETS = {
 def all_subsets(shape):
     cells = prod(shape)
     return (np.arange(2**cells)[:, None] >> np.arange(cells) & 1).astype(bool).reshape(-1, *shape)
+
+
+def layouts(rng, points):
+    yield points
+    yield np.asfortranarray(points)
+    yield points.astype(np.int32)
+    yield np.repeat(points, 2, axis=1)[:, ::2]
+    yield points[::-1]
+    yield np.repeat(points, 2, axis=0)
+    yield jumbled(rng, points)
+    yield np.asfortranarray(jumbled(rng, points))
+    yield np.vstack([points[len(points) // 2 :], points[: len(points) // 2]])
+
+
+def ellipsoid(rng, radius, dimension):
+    grid = np.argwhere(np.ones((2 * radius + 1,) * dimension, bool)) - radius
+    form = 3 * np.eye(dimension, dtype=int) + np.triu(rng.integers(-1, 2, (dimension,) * 2), 1)
+    return grid[((grid @ form + rng.integers(0, 3, dimension)) ** 2).sum(axis=1) <= 6 * radius**2]
+
+
+def without_middle(points):
+    index = int(abs(points - points.mean(axis=0)).sum(axis=1).argmin())
+    return np.delete(points, index, axis=0), points[index]

@@ -1,8 +1,10 @@
 """The manual's examples run, its links lead somewhere, and it names what is public."""
 
 import doctest
+import inspect
 import re
 from pathlib import Path
+from typing import Any
 
 import nbclient
 import nbformat
@@ -35,6 +37,27 @@ def test_only_documented_names_are_public(module):
     assert {name for name in dir(module) if not name.startswith("_")} == set(module.__all__)
     manual = "".join(TEXTS.values())
     assert [name for name in module.__all__ if not re.search(rf"[`.]{name}[`(.]", manual)] == []
+
+
+def public_names():
+    for module in (dc, dc.random, dc.experiment, dc.jit, dc.plot):
+        for thing in (getattr(module, name) for name in module.__all__):
+            if callable(thing):
+                yield thing
+            members = vars(thing).items() if inspect.isclass(thing) else ()
+            yield from (f for name, f in members if inspect.isfunction(f) and name[0] != "_")
+
+
+@pytest.mark.parametrize("thing", list(public_names()), ids=lambda thing: thing.__qualname__)
+def test_docstrings_give_parameters_result_and_example(thing):
+    assert ">>>" in thing.__doc__
+    if inspect.isclass(thing):
+        assert "Attributes\n" in thing.__doc__
+        return
+    signature, parameters = inspect.signature(thing), thing.__doc__.partition("Parameters\n")[2]
+    assert [name for name in signature.parameters if name not in parameters + "self"] == []
+    assert signature.return_annotation not in (Any, signature.empty)
+    assert "Returns\n" in thing.__doc__ or signature.return_annotation is None
 
 
 @pytest.mark.compiled

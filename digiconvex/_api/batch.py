@@ -2,26 +2,41 @@
 
 from collections.abc import Iterable
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._auto import batch
-from .._input import as_array, as_integers, as_points, as_source
+from .._input import Points, as_array, as_integers, as_points, as_source
 from .._lattice.arrays import as_result
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 
 
 class Batch(NamedTuple):
-    """Sets stored end to end: set i is ``points[offsets[i]:offsets[i + 1]]``."""
+    """Sets stored end to end: set i is ``points[offsets[i]:offsets[i + 1]]``.
+
+    Attributes
+    ----------
+    points : ndarray of shape (N, d)
+    offsets : ndarray of k + 1 integers
+
+    Examples
+    --------
+    >>> count_lattice_points_batch(Batch(np.array([(0, 0), (2, 2)]), np.array([0, 2]))).tolist()
+    [3]
+    """
 
     points: Array
     offsets: Array
 
 
+Sets: TypeAlias = Batch | ArrayLike | Iterable[Points]
+
+
 def is_digital_convex_batch(
-    sets: Any, offsets: Any = None, *, progress: bool | None = None
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
 ) -> Array:
     """Tell for each of many sets whether it is digital convex.
 
@@ -32,6 +47,12 @@ def is_digital_convex_batch(
         array whose first axis runs over masks.
     offsets : array_like, optional
         k + 1 positions that rise from 0 to N.
+    progress : bool, optional
+        As in `is_digital_convex`.
+
+    Returns
+    -------
+    ndarray of k booleans
 
     Examples
     --------
@@ -43,11 +64,19 @@ def is_digital_convex_batch(
 
 
 def count_lattice_points_batch(
-    sets: Any, offsets: Any = None, *, progress: bool | None = None
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
 ) -> Array:
-    """Count the lattice points in the hull of each set, given as in `is_digital_convex_batch`.
+    """Count the lattice points in the hull of each set.
 
-    The result is int64, or Python integers if a count is too large for that.
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    ndarray of k integers
+        int64, or Python integers if a count is too large for that.
 
     Examples
     --------
@@ -57,8 +86,15 @@ def count_lattice_points_batch(
     return count_batch(sets, offsets, False, progress)[:, 1].copy()
 
 
-def check_regions(labels: Any, *, progress: bool | None = None) -> dict[str, Array]:
+def check_regions(labels: ArrayLike, *, progress: bool | None = None) -> dict[str, Array]:
     """Test every region of a label image, in which 0 is the background.
+
+    Parameters
+    ----------
+    labels : array_like of integers
+        An image of any dimension.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
 
     Returns
     -------

@@ -1,12 +1,11 @@
 """The convexity tests."""
 
-from typing import Any
-
 import numpy as np
 
 from .._auto import methods
+from .._auto.methods import TestingMethod
 from .._auto.small import MAX_IN_PLANE, count_small
-from .._input import as_source, check_method, require_plane, warn_if_misread
+from .._input import Points, as_source, check_method, require_plane, warn_if_misread
 from .._plane.steps import Step, steps_of
 from .._plane.whole_kernels import count_one_in_plane
 from .._pointset import PointSet
@@ -18,7 +17,11 @@ _NATIVE = (np.dtype(np.int64), np.dtype(np.int32))
 
 
 def is_digital_convex(
-    points: Any, *, method: str = "auto", reduce: bool = True, progress: bool | None = None
+    points: Points,
+    *,
+    method: TestingMethod = "auto",
+    reduce: bool = True,
+    progress: bool | None = None,
 ) -> bool:
     """Tell whether a set holds every lattice point of its convex hull.
 
@@ -32,6 +35,10 @@ def is_digital_convex(
         For "scan": whether to reduce the lattice basis first.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    bool
 
     Examples
     --------
@@ -53,11 +60,23 @@ def is_digital_convex(
 
 
 def check(
-    points: Any, *, method: str = "auto", reduce: bool = True, progress: bool | None = None
+    points: Points,
+    *,
+    method: TestingMethod = "auto",
+    reduce: bool = True,
+    progress: bool | None = None,
 ) -> Report:
     """Test digital convexity, and return a `Report` with the evidence.
 
-    The arguments are those of `is_digital_convex`.
+    Parameters
+    ----------
+    points, method, reduce, progress
+        As in `is_digital_convex`.
+
+    Returns
+    -------
+    Report
+        The verdict. Its witness, hull and counts are computed when first asked for.
 
     Examples
     --------
@@ -83,11 +102,22 @@ def _decide(
     return finish(methods.decide(points, method, reduce), progress)
 
 
-def is_fully_convex(points: Any, *, progress: bool | None = None) -> bool:
+def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
     """Tell whether a set is fully convex in Lachaud's sense.
 
     It is when the set is digital convex and so is, recursively, its projection along each axis.
     Unlike digital convexity, this implies that the set is connected.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    bool
 
     Examples
     --------
@@ -99,11 +129,20 @@ def is_fully_convex(points: Any, *, progress: bool | None = None) -> bool:
     return finish(methods.decide_fully(source), progress)
 
 
-def quickhull_steps(points: Any) -> list[Step]:
+def quickhull_steps(points: Points) -> list[Step]:
     """Return the steps that the paper's Algorithm 1 takes on the distinct points of a planar set.
 
     The first split into left and right is not a step. The list ends when no point is kept, or
     with a step that keeps more than half, which proves that the set is not convex.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, 2) array, or a planar mask.
+
+    Returns
+    -------
+    list of Step
 
     Examples
     --------

@@ -1,11 +1,13 @@
 """Counting and listing the lattice points of a hull."""
 
 from fractions import Fraction
-from typing import Any
+
+from numpy.typing import ArrayLike
 
 from .._auto import listing, methods
+from .._auto.methods import CountingMethod
 from .._auto.small import count_small
-from .._input import as_array, as_count, as_source, check_method
+from .._input import Points, as_array, as_count, as_source, check_method
 from .._pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
@@ -13,10 +15,10 @@ from .._scan.scan import surrounding
 
 
 def count_lattice_points(
-    points: Any,
+    points: Points,
     *,
     interior: bool = False,
-    method: str = "auto",
+    method: CountingMethod = "auto",
     reduce: bool = True,
     progress: bool | None = None,
 ) -> int:
@@ -31,6 +33,10 @@ def count_lattice_points(
     method : {"auto", "scan", "barvinok", "rows", "lp"}
     reduce, progress
         As in `is_digital_convex`.
+
+    Returns
+    -------
+    int
 
     Examples
     --------
@@ -51,14 +57,28 @@ def count_lattice_points(
 
 
 def lattice_points(
-    points: Any,
+    points: Points,
     *,
     limit: int | None = None,
-    method: str = "auto",
+    method: CountingMethod = "auto",
     reduce: bool = True,
     progress: bool | None = None,
 ) -> Array:
     """List the lattice points of the convex hull, sorted. With `limit`, any that many of them.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    limit : int, optional
+        Return at most this many points.
+    method, reduce, progress
+        As in `count_lattice_points`.
+
+    Returns
+    -------
+    ndarray of shape (m, d)
+        Sorted points, as int64 or, where that would not hold them, Python integers.
 
     Examples
     --------
@@ -69,14 +89,28 @@ def lattice_points(
 
 
 def missing_points(
-    points: Any,
+    points: Points,
     *,
     limit: int | None = None,
-    method: str = "auto",
+    method: CountingMethod = "auto",
     reduce: bool = True,
     progress: bool | None = None,
 ) -> Array:
     """List the lattice points of the hull that the set lacks. With `limit`, any that many.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    limit : int, optional
+        Return at most this many points.
+    method, reduce, progress
+        As in `count_lattice_points`.
+
+    Returns
+    -------
+    ndarray of shape (m, d)
+        Sorted points, as int64 or, where that would not hold them, Python integers.
 
     Examples
     --------
@@ -87,7 +121,12 @@ def missing_points(
 
 
 def _listing(
-    points: Any, limit: int | None, method: str, reduce: bool, progress: bool | None, missing: bool
+    points: Points,
+    limit: int | None,
+    method: str,
+    reduce: bool,
+    progress: bool | None,
+    missing: bool,
 ) -> Array:
     check_method(method, methods.COUNTING_METHODS, reduce)
     limit = None if limit is None else as_count(limit, "limit")
@@ -95,8 +134,20 @@ def _listing(
     return finish(listing.list_points(source, method, limit, missing, reduce), progress)
 
 
-def surrounding_set(points: Any, *, progress: bool | None = None) -> Array:
+def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     """List the paper's S′: the lattice points whose closed unit cube meets the hull.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray of shape (m, d)
+        Sorted points, as int64 or, where that would not hold them, Python integers.
 
     Examples
     --------
@@ -106,8 +157,19 @@ def surrounding_set(points: Any, *, progress: bool | None = None) -> Array:
     return finish(surrounding(PointSet(as_source(points))), progress)
 
 
-def convex_hull_mask(mask: Any, *, progress: bool | None = None) -> Array:
+def convex_hull_mask(mask: ArrayLike, *, progress: bool | None = None) -> Array:
     """Return the mask of the cells whose centres lie in the hull of the true cells' centres.
+
+    Parameters
+    ----------
+    mask : array_like of bool
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray of bool
+        A mask of the same shape.
 
     Examples
     --------
@@ -123,11 +185,22 @@ def convex_hull_mask(mask: Any, *, progress: bool | None = None) -> Array:
     return finish(listing.fill(PointSet(as_source(array)), array.shape), progress)
 
 
-def ehrhart_polynomial(points: Any, *, progress: bool | None = None) -> tuple[Fraction, ...]:
+def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple[Fraction, ...]:
     """Return the polynomial that counts the lattice points of the hull dilated by t.
 
     The constant term comes first, and the degree is the affine dimension. The empty set gives
     the zero polynomial.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    tuple of Fraction
 
     Examples
     --------

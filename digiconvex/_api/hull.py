@@ -1,13 +1,12 @@
 """The exact convex hull as users see it."""
 
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 
 from .._barvinok import barvinok
 from .._hull import membership
-from .._input import as_queries, as_source
+from .._input import Points, as_queries, as_source
 from .._lattice.arrays import as_result, sorted_points
 from .._plane import polygon
 from .._pointset import PointSet
@@ -31,6 +30,12 @@ class Hull:
         −1 for the empty hull.
     volume : Fraction
         The d-dimensional volume, so 0 for a flat hull.
+
+    Examples
+    --------
+    >>> hull = convex_hull([(6, 0, 0), (0, 6, 0), (0, 0, 6)])
+    >>> hull.affine_dimension, hull.equations.tolist()
+    (2, [[1, 1, 1, 6]])
     """
 
     def __init__(self, points: PointSet, progress: bool | None) -> None:
@@ -68,8 +73,23 @@ class Hull:
         faces = finish(barvinok.face_lattice(self._polytope), self._progress)
         return finish(faces.volume(), self._progress)
 
-    def contains(self, queries: Any) -> Array:
-        """Tell for each row of `queries` whether it lies in the hull, boundary included."""
+    def contains(self, queries: Points) -> Array:
+        """Tell for each row of `queries` whether it lies in the hull, boundary included.
+
+        Parameters
+        ----------
+        queries : array_like
+            Integer points as an (m, d) array.
+
+        Returns
+        -------
+        ndarray of m booleans
+
+        Examples
+        --------
+        >>> convex_hull([(0, 0), (4, 2)]).contains([(2, 1), (1, 1)]).tolist()
+        [True, False]
+        """
         queries = as_queries(queries, self._dimension)
         if self._polytope is None or not len(queries):
             return np.zeros(len(queries), bool)
@@ -86,10 +106,21 @@ def _as_rows(planes: Array) -> Array:
     return as_result(sorted_points(np.column_stack([planes[:, :-1], -planes[:, -1]])))
 
 
-def convex_hull(points: Any, *, progress: bool | None = None) -> Hull:
+def convex_hull(points: Points, *, progress: bool | None = None) -> Hull:
     """Return the exact convex hull of a set of lattice points, or of a mask's true cells.
 
     Each attribute is computed on first use, from a private copy of the points that matter.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    Hull
 
     Examples
     --------
@@ -102,10 +133,23 @@ def convex_hull(points: Any, *, progress: bool | None = None) -> Hull:
     return Hull(PointSet(as_source(points)), progress)
 
 
-def in_convex_hull(points: Any, queries: Any, *, progress: bool | None = None) -> Array:
+def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
     """Tell for each query whether it lies in the hull, by exact linear programming.
 
     No facet is listed, so this works in dimensions where they would be too many.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    queries : array_like
+        Integer points as an (m, d) array.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray of m booleans
 
     Examples
     --------

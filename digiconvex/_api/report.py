@@ -1,6 +1,6 @@
 """The result of `check`."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from .._auto import listing, methods
 from .._pointset import PointSet
@@ -9,6 +9,9 @@ from .._runtime.lazy import lazy
 from .._runtime.tasks import finish
 from ..plot._canvas import draw_set
 from .hull import Hull
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class Report:
@@ -29,6 +32,13 @@ class Report:
     n_lattice_points, n_missing : int
     solidity : float
         n_points / n_lattice_points; 1.0 for the empty set.
+
+    Examples
+    --------
+    >>> from digiconvex import check
+    >>> report = check([(0, 0), (2, 2)])
+    >>> bool(report), report.witness
+    (False, (1, 1))
     """
 
     def __init__(self, points: PointSet, method: str, convex: bool, progress: bool | None) -> None:
@@ -65,8 +75,24 @@ class Report:
     def solidity(self) -> float:
         return 1.0 if self.convex else self.n_points / self.n_lattice_points
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the set, its hull and the missing points in 1 to 3 dimensions; return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the set, its hull and the missing points in 1 to 3 dimensions; return the axes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> from digiconvex import check
+        >>> check([(0, 0), (2, 2)]).plot().get_title()
+        'not digital convex'
+        """
         return draw_set(self._points, self.convex, self._headline(), ax)
 
     def _headline(self) -> str:

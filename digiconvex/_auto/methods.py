@@ -3,7 +3,7 @@
 import math
 from fractions import Fraction
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -18,8 +18,9 @@ from .._runtime.tasks import Entry, Task, Tick, race, unmeasured
 from .._scan.scan import Scan
 from .small import count_small
 
-COUNTING_METHODS = ("auto", "rows", "lp", "scan", "barvinok")
-TESTING_METHODS = (*COUNTING_METHODS, "quickhull")
+CountingMethod = Literal["auto", "rows", "lp", "scan", "barvinok"]
+TestingMethod = Literal[CountingMethod, "quickhull"]
+COUNTING_METHODS, TESTING_METHODS = get_args(CountingMethod), get_args(TestingMethod)
 
 
 def run(

@@ -3,7 +3,7 @@
 import io
 import os
 from collections.abc import Sequence
-from typing import Any, BinaryIO
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 
@@ -20,7 +20,10 @@ _IMAGE_READERS = {
 
 
 def read_points(
-    path: Any, *, columns: Sequence[int | str] | None = None, labels: bool = False
+    path: str | os.PathLike[str] | IO[Any],
+    *,
+    columns: Sequence[int | str] | None = None,
+    labels: bool = False,
 ) -> Array:
     """Read a set from a text table, a .npy file, or a PNG or TIFF image.
 

@@ -9,11 +9,27 @@ from .quickhull import PartialHull
 
 
 class Step(NamedTuple):
-    """One step of quickhull, as arrays of points."""
+    """One step of quickhull.
 
-    vertices: Array  #: the partial hull after the step, counter-clockwise
-    remaining: Array  #: the points outside the partial hull before the step
-    kept: Array  #: those of them still outside after it
+    Attributes
+    ----------
+    vertices : ndarray
+        The partial hull after the step, counter-clockwise.
+    remaining : ndarray
+        The points outside the partial hull before the step.
+    kept : ndarray
+        Those of them still outside after it.
+
+    Examples
+    --------
+    >>> from digiconvex import quickhull_steps
+    >>> quickhull_steps([(0, 0), (1, 1), (0, 2)])[0].remaining.tolist()
+    [[1, 1]]
+    """
+
+    vertices: Array
+    remaining: Array
+    kept: Array
 
 
 def steps_of(points: Array) -> list[Step]:

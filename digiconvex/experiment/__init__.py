@@ -8,20 +8,24 @@ import os
 import time
 from collections import Counter, deque
 from collections.abc import Generator, Iterable, Mapping
+from concurrent.futures import Executor
 from contextlib import closing
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._input import as_count
+from .._input import Seed, as_count
 from .._runtime.tasks import Task, Tick, finish
 from . import _checkpoint as storage
 from ._chunks import Chunk, Outcome, Sampler, run_chunk
 from ._results import Result, Sweep
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 __all__ = ["Result", "Sweep", "load", "run", "sweep"]
 _SAVE_EVERY = 1.0  # seconds
@@ -36,9 +40,9 @@ def run(
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
-    rng: Any = None,
+    rng: Seed = None,
     chunk_size: int = 10_000,
-    executor: Any = None,
+    executor: "Executor | Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
     confidence: float = 0.95,
     progress: bool | None = None,
@@ -50,14 +54,25 @@ def run(
     sampler : callable
         Called as ``sampler(**params, size=k, rng=generator)``; returns a batch of k sets in any
         form. The generators of `digiconvex.random` are samplers.
+    trials : int
+    params : mapping, optional
+        The sampler's other arguments.
     rng : int or numpy.random.Generator, optional
         With `chunk_size` it fixes the result. By default it is fresh, or the checkpoint's.
     chunk_size : int
-        The number of sets in memory at once, per worker.
+        The number of sets drawn from each random stream.
     executor : concurrent.futures.Executor or distributed.Client, optional
         Where chunks run; by default, in this process.
     checkpoint : path, optional
         A file that is kept up to date, and resumed from if it exists.
+    confidence : float
+        The level of the result's intervals.
+    progress : bool, optional
+        As in `digiconvex.is_digital_convex`.
+
+    Returns
+    -------
+    Result
 
     Examples
     --------
@@ -77,14 +92,27 @@ def sweep(
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
-    rng: Any = None,
+    rng: Seed = None,
     chunk_size: int = 10_000,
-    executor: Any = None,
+    executor: "Executor | Client | None" = None,
     checkpoint: str | os.PathLike[str] | None = None,
     confidence: float = 0.95,
     progress: bool | None = None,
 ) -> Sweep:
     """Do a `run` of `trials` sets for each of the `values` of one of the sampler's parameters.
+
+    Parameters
+    ----------
+    sampler : callable
+    parameter : str
+        The name of the sampler's argument to vary.
+    values : iterable
+    trials, params, rng, chunk_size, executor, checkpoint, confidence, progress
+        As in `run`.
+
+    Returns
+    -------
+    Sweep
 
     Examples
     --------
@@ -102,7 +130,27 @@ def sweep(
 
 
 def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Result | Sweep:
-    """Return what a checkpoint holds so far, finished or not, without running anything."""
+    """Return what a checkpoint holds so far, finished or not, without running anything.
+
+    Parameters
+    ----------
+    checkpoint : path
+    confidence : float
+        The level of the result's intervals.
+
+    Returns
+    -------
+    Result or Sweep
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from digiconvex.random import ball
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result = run(ball, 10, params={"radius": 2}, checkpoint=f"{folder}/run.json")
+    ...     load(f"{folder}/run.json") == result
+    True
+    """
     _check_confidence(confidence)
     state = storage.read(Path(checkpoint))
     results, parameter = _results(state, confidence), state.plan["parameter"]

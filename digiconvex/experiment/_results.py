@@ -3,13 +3,16 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .._lattice.arrays import as_result, exact
 from .._runtime.kernel import Array
 from ..plot._canvas import MISSING_COLOUR, SET_COLOUR, new_axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _COLUMNS = ("trials", "n_convex", "fraction", "low", "high", "mean_missing")
 
@@ -26,6 +29,11 @@ class Result:
         The level of `interval`.
     seed : int
         Passing it as `rng` repeats the run.
+
+    Examples
+    --------
+    >>> Result({0: 3, 2: 1}, 0.95, seed=0).fraction
+    0.75
     """
 
     missing: dict[int, int]
@@ -60,18 +68,43 @@ class Result:
         return total / self.trials if self.trials else math.nan
 
     def table(self) -> dict[str, Array]:
-        """Return the columns ``n_missing``, ``n_sets`` and ``fraction``."""
+        """Return the columns ``n_missing``, ``n_sets`` and ``fraction``.
+
+        Returns
+        -------
+        dict of ndarray
+
+        Examples
+        --------
+        >>> Result({0: 3, 2: 1}, 0.95, seed=0).table()["n_sets"].tolist()
+        [3, 1]
+        """
         sets = np.array(list(self.missing.values()), np.int64)
         counts = as_result(exact(list(self.missing)))
         return {"n_missing": counts, "n_sets": sets, "fraction": sets / max(self.trials, 1)}
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the distribution of the number of missing points, and return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the distribution of the number of missing points, and return the axes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> Result({0: 3, 2: 1}, 0.95, seed=0).plot().get_ylabel()
+        'share of sets'
+        """
         ax, table = ax or new_axes(), self.table()
         counts = table["n_missing"].astype(float)
         if counts.max(initial=0) <= 200:
             ax.bar(counts, table["fraction"], color=np.where(counts, MISSING_COLOUR, SET_COLOUR))
-            ax.xaxis.get_major_locator().set_params(integer=True)
+            ax.locator_params("x", integer=True)
         else:
             ax.hist(counts, 100, weights=table["fraction"], color=MISSING_COLOUR)
         ax.set(xlabel="missing points", ylabel="share of sets", title=self._summary())
@@ -91,21 +124,58 @@ class Result:
 
 @dataclass(frozen=True)
 class Sweep:
-    """One `Result` for each of the `values` of a `parameter`."""
+    """One `Result` for each of the `values` of a `parameter`.
+
+    Attributes
+    ----------
+    parameter : str
+    values : tuple
+    results : tuple of Result
+
+    Examples
+    --------
+    >>> Sweep("density", (0.5,), (Result({0: 3, 2: 1}, 0.95, seed=0),)).results[0].trials
+    4
+    """
 
     parameter: str
     values: tuple[Any, ...]
     results: tuple[Result, ...]
 
     def table(self) -> dict[str, Array]:
-        """Return the parameter, trials, n_convex, fraction, low, high and mean_missing columns."""
+        """Return the parameter, trials, n_convex, fraction, low, high and mean_missing columns.
+
+        Returns
+        -------
+        dict of ndarray
+
+        Examples
+        --------
+        >>> Sweep("density", (0.5,), (Result({0: 3, 2: 1}, 0.95, seed=0),)).table()["trials"].tolist()
+        [4]
+        """
         scalars = all(map(np.isscalar, self.values))
         values = np.array(self.values) if scalars else np.fromiter(self.values, object)
         columns = map(np.array, zip(*(result._row() for result in self.results), strict=True))
         return {self.parameter: values, **dict(zip(_COLUMNS, columns, strict=True))}
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the convex fraction and its interval against the parameter; return the axes."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the convex fraction and its interval against the parameter; return the axes.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+
+        Examples
+        --------
+        >>> Sweep("density", (0.5,), (Result({0: 3, 2: 1}, 0.95, seed=0),)).plot().get_xlabel()
+        'density'
+        """
         ax, table = ax or new_axes(), self.table()
         values, fraction = table[self.parameter], table["fraction"]
         places = values if values.dtype.kind in "iuf" else list(map(str, values))

@@ -1,17 +1,22 @@
 """Pictures of the paper's algorithms. They need the ``plot`` extra; see also `Report.plot`."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .._auto import listing
-from .._input import as_source, require_plane
+from .._input import Points, as_source, require_plane
 from .._plane.steps import steps_of
 from .._pointset import PointSet
+from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
 from .._scan.scan import surrounding
 from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 __all__ = ["quickhull_steps", "surrounding_set"]
 
@@ -20,8 +25,25 @@ def __dir__() -> list[str]:
     return __all__
 
 
-def quickhull_steps(points: Any, axes: Any = None) -> Any:
-    """Draw what each step of Algorithm 1 discards and keeps; return the axes, one per step."""
+def quickhull_steps(points: Points, axes: "Sequence[Axes] | Array | None" = None) -> Array:
+    """Draw what each step of Algorithm 1 discards and keeps; return the axes, one per step.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, 2) array, or a planar mask.
+    axes : sequence of matplotlib.axes.Axes, optional
+        At least one for each step; by default, a new figure.
+
+    Returns
+    -------
+    ndarray of matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> quickhull_steps([(0, 0), (1, 1), (0, 2)])[0].get_title()
+    'step 1 keeps 0 of 1'
+    """
     source = as_source(points)
     members = PointSet(source)
     require_plane(members.dimension, "quickhull_steps")
@@ -35,7 +57,7 @@ def quickhull_steps(points: Any, axes: Any = None) -> Any:
             figsize=(3.4 * columns + 1.4, 3.4 * rows), layout="constrained"
         )
         axes = [figure.add_subplot(rows, columns, i + 1) for i in range(len(steps))]
-    axes = np.ravel(axes)
+    axes = np.array(axes, object).ravel()
     if len(axes) < len(steps):
         raise ValueError(f"there are {len(steps)} steps but only {len(axes)} axes")
     extent = np.vstack([steps[0].vertices, steps[0].remaining])
@@ -51,8 +73,25 @@ def quickhull_steps(points: Any, axes: Any = None) -> Any:
     return axes
 
 
-def surrounding_set(points: Any, ax: Any = None) -> Any:
-    """Draw S′ with the set, its hull and the missing points; return the axes."""
+def surrounding_set(points: Points, ax: "Axes | None" = None) -> "Axes":
+    """Draw S′ with the set, its hull and the missing points; return the axes.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> surrounding_set([(0, 0), (1, 2)]).get_title()
+    '|S′| = 4, |S| = 2'
+    """
     members = PointSet(as_source(points))
     around = finish(surrounding(members))
     canvas = Canvas(ax, around, members.is_mask)

@@ -8,13 +8,13 @@ Checkpoints rely on what a seed gives here, so the order of random draws must ne
 
 from collections.abc import Sequence
 from functools import reduce
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
 from .._api.batch import Batch, as_batch
 from .._auto.blocks import joined
-from .._input import as_count, as_points
+from .._input import Points, Seed, as_count, as_points
 from .._lattice.arrays import as_result, dtype_for, magnitude
 from .._runtime.kernel import Array
 from . import _families
@@ -26,10 +26,29 @@ def __dir__() -> list[str]:
     return __all__
 
 
+@overload
 def subset(
-    shape: Sequence[int], density: float = 0.5, *, size: int | None = None, rng: Any = None
-) -> Any:
+    shape: Sequence[int], density: float = ..., *, size: None = ..., rng: Seed = ...
+) -> Array: ...
+@overload
+def subset(shape: Sequence[int], density: float = ..., *, size: int, rng: Seed = ...) -> Batch: ...
+def subset(
+    shape: Sequence[int], density: float = 0.5, *, size: int | None = None, rng: Seed = None
+) -> Array | Batch:
     """Keep each point of the box ``range(shape)`` with probability `density`.
+
+    Parameters
+    ----------
+    shape : sequence of int
+    density : float
+    size : int, optional
+        The number of sets.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        One (n, d) array or, with `size`, a batch.
 
     Examples
     --------
@@ -39,34 +58,125 @@ def subset(
     return _collect(_families.subset(shape, density), size, rng)
 
 
-def ball(radius: float, dimension: int = 2, *, size: int | None = None, rng: Any = None) -> Any:
-    """Return the lattice points of a ball whose centre is random in the unit cube."""
+@overload
+def ball(radius: float, dimension: int = ..., *, size: None = ..., rng: Seed = ...) -> Array: ...
+@overload
+def ball(radius: float, dimension: int = ..., *, size: int, rng: Seed = ...) -> Batch: ...
+def ball(
+    radius: float, dimension: int = 2, *, size: int | None = None, rng: Seed = None
+) -> Array | Batch:
+    """Return the lattice points of a ball whose centre is random in the unit cube.
+
+    Parameters
+    ----------
+    radius : float
+    dimension : int
+    size : int, optional
+        The number of sets.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        One (n, d) array or, with `size`, a batch.
+
+    Examples
+    --------
+    >>> len(ball(10, rng=0)) // 10
+    31
+    """
     return _collect(_families.ball(radius, dimension), size, rng)
 
 
-def ellipsoid(radii: Sequence[float], *, size: int | None = None, rng: Any = None) -> Any:
+@overload
+def ellipsoid(radii: Sequence[float], *, size: None = ..., rng: Seed = ...) -> Array: ...
+@overload
+def ellipsoid(radii: Sequence[float], *, size: int, rng: Seed = ...) -> Batch: ...
+def ellipsoid(
+    radii: Sequence[float], *, size: int | None = None, rng: Seed = None
+) -> Array | Batch:
     """Return the lattice points of an ellipsoid, randomly turned and centred in the unit cube.
 
     Its matrix is rounded to integers, which keeps the set exactly convex and moves the radii by
     about a thousandth.
+
+    Parameters
+    ----------
+    radii : sequence of float
+        One for each axis.
+    size : int, optional
+        The number of sets.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        One (n, d) array or, with `size`, a batch.
+
+    Examples
+    --------
+    >>> ellipsoid((9, 3, 2), size=5, rng=0).offsets.shape
+    (6,)
     """
     return _collect(_families.ellipsoid(radii), size, rng)
 
 
+@overload
 def polytope(
-    shape: Sequence[int], n_vertices: int, *, size: int | None = None, rng: Any = None
-) -> Any:
-    """Return all lattice points in the hull of `n_vertices` random points of ``range(shape)``."""
+    shape: Sequence[int], n_vertices: int, *, size: None = ..., rng: Seed = ...
+) -> Array: ...
+@overload
+def polytope(shape: Sequence[int], n_vertices: int, *, size: int, rng: Seed = ...) -> Batch: ...
+def polytope(
+    shape: Sequence[int], n_vertices: int, *, size: int | None = None, rng: Seed = None
+) -> Array | Batch:
+    """Return all lattice points in the hull of `n_vertices` random points of ``range(shape)``.
+
+    Parameters
+    ----------
+    shape : sequence of int
+    n_vertices : int
+    size : int, optional
+        The number of sets.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        One (n, d) array or, with `size`, a batch.
+
+    Examples
+    --------
+    >>> polytope((9, 9), 1, rng=0).shape
+    (1, 2)
+    """
     return _collect(_families.polytope(shape, n_vertices), size, rng)
 
 
 def unimodular(
-    dimension: int, steps: int = 8, *, size: int | None = None, rng: Any = None
+    dimension: int, steps: int = 8, *, size: int | None = None, rng: Seed = None
 ) -> Array:
     """Return an integer matrix of determinant ±1, or `size` of them stacked.
 
     Each of the `steps` adds ±1 or ±2 times one row to another, so entries grow exponentially.
     They become Python integers where int64 would not hold them.
+
+    Parameters
+    ----------
+    dimension : int
+    steps : int
+    size : int, optional
+        The number of matrices.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray of shape (d, d) or (size, d, d)
+
+    Examples
+    --------
+    >>> abs(round(np.linalg.det(unimodular(3, rng=0))))
+    1
     """
     dimension, rng = _families.as_dimension(dimension), np.random.default_rng(rng)
     count = 1 if size is None else as_count(size, "size")
@@ -80,10 +190,34 @@ def unimodular(
     return as_result(matrices[0] if size is None else matrices)
 
 
-def shear(sets: Any, steps: int = 8, *, rng: Any = None) -> Any:
+@overload
+def shear(  # type: ignore[overload-overlap]
+    sets: Batch, steps: int = ..., *, rng: Seed = ...
+) -> Batch: ...
+@overload
+def shear(sets: Points, steps: int = ..., *, rng: Seed = ...) -> Array: ...
+def shear(sets: Batch | Points, steps: int = 8, *, rng: Seed = None) -> Array | Batch:
     """Apply a `unimodular` map to a set, or one each to the sets of a `Batch`.
 
     This changes neither convexity nor any count.
+
+    Parameters
+    ----------
+    sets : array_like or Batch
+    steps : int
+        As in `unimodular`.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        A batch for a batch, and otherwise an (n, d) array.
+
+    Examples
+    --------
+    >>> from digiconvex import count_lattice_points
+    >>> count_lattice_points(shear([(0, 0), (2, 0), (0, 2)], rng=0))
+    6
     """
     points, offsets = _as_sets(sets)
     if len(points):
@@ -97,8 +231,31 @@ def shear(sets: Any, steps: int = 8, *, rng: Any = None) -> Any:
     return _like(sets, Batch(as_result(points.copy()), offsets.copy()))
 
 
-def remove(sets: Any, count: int = 1, *, rng: Any = None) -> Any:
-    """Drop `count` random rows from a set, or from each set of a `Batch`; all, if it has fewer."""
+@overload
+def remove(  # type: ignore[overload-overlap]
+    sets: Batch, count: int = ..., *, rng: Seed = ...
+) -> Batch: ...
+@overload
+def remove(sets: Points, count: int = ..., *, rng: Seed = ...) -> Array: ...
+def remove(sets: Batch | Points, count: int = 1, *, rng: Seed = None) -> Array | Batch:
+    """Drop `count` random rows from a set, or from each set of a `Batch`; all, if it has fewer.
+
+    Parameters
+    ----------
+    sets : array_like or Batch
+    count : int
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        A batch for a batch, and otherwise an (n, d) array.
+
+    Examples
+    --------
+    >>> len(remove(subset((3, 3), 1.0), 2, rng=0))
+    7
+    """
     (points, offsets), rng = _as_sets(sets), np.random.default_rng(rng)
     count, sizes = min(as_count(count, "count"), len(points)), np.diff(offsets)
     owners = np.repeat(np.arange(len(sizes)), sizes)
@@ -116,11 +273,11 @@ def _as_sets(sets: Any) -> Batch:
     return Batch(points, np.array([0, len(points)]))
 
 
-def _like(sets: Any, batch: Batch) -> Any:
+def _like(sets: Any, batch: Batch) -> Array | Batch:
     return batch if isinstance(sets, Batch) else batch.points
 
 
-def _collect(family: _families.Family, size: int | None, rng: Any) -> Any:
+def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | Batch:
     blocks = family.blocks(
         1 if size is None else as_count(size, "size"), np.random.default_rng(rng)
     )

@@ -1,40 +1,16 @@
-"""The paths that only thin, degenerate or high-dimensional hulls reach."""
-
 from itertools import product
 
 import numpy as np
 import pytest
 
 import digiconvex as dc
-from digiconvex._barvinok import bisection
 from digiconvex._hull import facets
 from digiconvex._runtime.tasks import finish
 
-from . import oracle, samples
-from .samples import rows
+from .. import oracle
+from ..samples import rows
 
 pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
-
-
-@pytest.mark.parametrize("dimension", [1, 2, 3, 4])
-def test_bisection_down_to_single_cells(dimension, monkeypatch):
-    monkeypatch.setattr(bisection, "_LEAF_CELLS", 2)
-    rng = np.random.default_rng(dimension)
-    for _ in range(24 // dimension):
-        points, filled = samples.small_set(rng, dimension)
-        missing = sorted(set(rows(filled)) - set(rows(points)))
-        assert rows(dc.missing_points(points, method="barvinok")) == missing
-        some = rows(dc.missing_points(points, method="barvinok", limit=1))
-        assert len(set(some) & set(missing)) == min(len(missing), 1)
-
-
-@pytest.mark.compiled
-@pytest.mark.parametrize("method", ["auto", "barvinok"])
-def test_one_missing_point_in_a_vast_flat_box(method):
-    """White's tetrahedron has lattice points at its vertices only, and here one edge is doubled."""
-    p, q = 618033988749895, 10**15 + 37
-    points = [(0, 0, 0), (2, 0, 0), (0, 0, 1), (p, q, 1)]
-    assert rows(dc.missing_points(points, method=method)) == [(1, 0, 0)]
 
 
 @pytest.mark.parametrize("dimension", [3, 4, 5])
@@ -72,31 +48,6 @@ def test_too_many_facets_are_refused_and_the_rest_still_works():
     with pytest.raises(ValueError, match="too many facets"):
         len(hull.inequalities)
     assert hull.contains([(0,) * 17, (1,) * 17]).tolist() == [True, False]
-
-
-@pytest.mark.parametrize("reduce", [True, False])
-def test_the_scan_by_linear_programming(reduce):
-    points = np.eye(8, 7, dtype=int) * (3, 2, 1, 1, 1, 1, 1)
-    missing = oracle.Hull(points).missing_points()
-    assert rows(dc.missing_points(points, method="scan", reduce=reduce)) == missing
-
-
-def test_the_surrounding_set_by_linear_programming():
-    triangle = np.array([(0, 0), (5, 1), (2, 4)])
-    expected = np.pad(oracle.surrounding_set(triangle), [(0, 0), (0, 5)])
-    assert rows(dc.surrounding_set(np.pad(triangle, [(0, 0), (0, 5)]))) == rows(expected)
-
-
-def test_a_scattered_set_in_many_dimensions_lacks_its_centre():
-    report = dc.check(1301 * np.eye(13, 12, dtype=int))
-    assert (report.convex, report.method, report.witness) == (False, "lp", (100,) * 12)
-
-
-def test_a_rounded_centre_outside_the_hull_is_no_witness():
-    points = np.eye(9, 8, dtype=int)
-    points[:8, 7] += 5 * np.arange(8)
-    points[7, 7] = 1
-    assert dc.is_digital_convex(np.tile(points, (120, 1)).astype(object) + 2**70)
 
 
 def test_a_single_point_has_no_facets():

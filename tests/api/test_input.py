@@ -14,8 +14,8 @@ import pytest
 
 import digiconvex as dc
 
-from . import oracle, samples
-from .samples import rows
+from .. import oracle, samples
+from ..samples import rows
 
 TRIANGLE = [(0, 0), (4, 0), (0, 4), (4, 0)]
 ARRAY = np.array(TRIANGLE)

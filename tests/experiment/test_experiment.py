@@ -20,10 +20,10 @@ import digiconvex as dc
 from digiconvex.experiment import load, run, sweep
 from digiconvex.random import subset
 
-from . import oracle
+from .. import oracle
 
 GRID = {"params": {"shape": (4, 4)}, "rng": 7, "chunk_size": 100}
-STORED = Path(__file__).parent / "checkpoints"
+STORED = Path(__file__).parents[1] / "checkpoints"
 
 
 def test_the_interval_covers_the_true_fraction():

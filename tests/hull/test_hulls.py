@@ -1,0 +1,64 @@
+from fractions import Fraction
+from math import factorial
+
+import numpy as np
+import pytest
+
+import digiconvex as dc
+
+from .. import oracle, samples
+from ..samples import rows
+
+pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3, 4, 5])
+def test_hull(dimension):
+    rng = np.random.default_rng(dimension)
+    for trial in range(30):
+        points = np.vstack([samples.corners(rng, dimension), rng.integers(0, 3, (3, dimension))])
+        move = samples.embedding(rng, dimension, trial % 3 // 2, 10 ** (trial % 4 * 7), trial**9)
+        hull, naive = dc.convex_hull(move(points)), oracle.Hull(move(points))
+        assert sorted(rows(hull.vertices)) == naive.vertices()
+        assert hull.affine_dimension == naive.affine_dimension
+        assert (len(hull.inequalities), len(hull.equations)) == (
+            len(naive.facets),
+            len(naive.equations),
+        )
+        if not naive.equations:
+            assert set(rows(hull.inequalities)) == naive.facets
+        queries = move(rng.integers(-1, 5, (40, dimension)))
+        queries[::5, 0] += 1
+        expected = [naive.contains(query) for query in rows(queries)]
+        assert hull.contains(queries).tolist() == expected
+        assert dc.in_convex_hull(move(points), queries).tolist() == expected
+        by_rows = [
+            all(oracle.dot(row, (*query, -1)) <= 0 for row in rows(hull.inequalities))
+            and all(oracle.dot(row, (*query, -1)) == 0 for row in rows(hull.equations))
+            for query in rows(queries)
+        ]
+        assert by_rows == expected
+
+
+@pytest.mark.parametrize("dimension", [1, 2, 3])
+def test_ehrhart_polynomial_and_volume(dimension):
+    rng = np.random.default_rng(dimension)
+    for _ in range(15):
+        points = samples.corners(rng, dimension)
+        terms, hull = dc.ehrhart_polynomial(points), dc.convex_hull(points)
+        assert len(terms) == hull.affine_dimension + 1
+        for t in range(dimension + 1):
+            count = len(oracle.Hull(points * t).lattice_points())
+            assert sum(term * t**power for power, term in enumerate(terms)) == count
+        assert hull.volume == (terms[-1] if hull.affine_dimension == dimension else 0)
+
+
+@pytest.mark.parametrize("dimension", [4, 5, 6])
+def test_volume_is_the_leading_ehrhart_coefficient(dimension):
+    rng = np.random.default_rng(dimension)
+    for _ in range(4):
+        points = rng.integers(0, 3, (dimension + 9, dimension))
+        volume = dc.convex_hull(points).volume
+        assert (
+            volume == dc.ehrhart_polynomial(points)[dimension] >= Fraction(1, factorial(dimension))
+        )
