@@ -30,8 +30,9 @@ def as_source(points: Any, name: str = "points") -> Array:
 
     The result may share memory with the input. An empty list gets d = 0.
     """
-    array = as_array(points, name)
-    if array.dtype == bool and array.ndim:
+    plain = type(points) is np.ndarray and points.dtype.kind != "O"
+    array = points if plain else as_array(points, name)
+    if array.dtype.kind == "b" and array.ndim:
         if array.ndim > MAX_DIMENSION:
             raise ValueError(f"the mask has {array.ndim} axes; at most {MAX_DIMENSION} are allowed")
         return array
@@ -231,15 +232,15 @@ def _is_index_tuple(points: Any) -> bool:
 
 
 def warn_if_misread(points: Any, source: Array) -> None:
-    """Warn the caller's caller about input that is probably not meant as rows of points."""
-    if source.dtype == bool or not source.size:
+    """Warn the user's code about input that is probably not meant as rows of points."""
+    if source.dtype.kind == "b" or not source.size:
         return
     if _is_index_tuple(points):
         message = "each array of this tuple is read as one point; for the result of np.nonzero, "
-        warnings.warn(message + "pass np.column_stack(indices) or the mask itself", stacklevel=3)
+        warnings.warn(message + "pass np.column_stack(indices) or the mask itself", stacklevel=4)
     elif source.shape[1] >= 3 and _is_binary(source[:8].tolist(), source):
         message = "this array holds only 0 and 1 (or 255) and each row is read as one point; "
-        warnings.warn(message + "if it is a mask, pass `image > 0`", stacklevel=3)
+        warnings.warn(message + "if it is a mask, pass `image > 0`", stacklevel=4)
 
 
 def _is_binary(head: list[list[int]], source: Array) -> bool:

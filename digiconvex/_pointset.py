@@ -4,10 +4,18 @@ from itertools import combinations, islice
 
 import numpy as np
 
+from ._hull.facets import cone_facets
 from ._hull.membership import contains
 from ._hull.polytope import Polytope
-from ._hull.thinning import drop_deep_points
-from ._lattice.arrays import box_of, compact, exact, shape_of, sorted_points, spread_sample
+from ._lattice.arrays import (
+    box_of,
+    compact,
+    exact,
+    shape_of,
+    sorted_points,
+    spread_sample,
+    with_ones,
+)
 from ._lattice.frames import Frame, fits_unit_cube
 from ._plane import polygon, quickhull
 from ._runs import tables
@@ -15,11 +23,14 @@ from ._runs.reading import Runs, dense_runs, mask_runs
 from ._runs.table_kernels import first_gap
 from ._runtime.kernel import Array
 from ._runtime.lazy import lazy
-from ._runtime.tasks import Task
+from ._runtime.tasks import Task, finish
+from ._whole.jobs import CORNERS
+from ._whole.solve import solve_one
 
-# Smaller sets are sorted by NumPy, which needs no compilation.
+# Smaller sets are sorted by NumPy, or go to a whole-set kernel as they are.
 _WORTH_KERNELS = 512
-_MIDPOINTS_TRIED = 4
+_MOST_WHOLE_POINTS = 16_384
+_MIDPOINTS_TRIED, _MIDPOINTS_FROM = 4, 6
 # In fewer dimensions, counting a sheared cube's points is as quick as recognising it.
 _SHEARED_CUBES_FROM = 6
 
@@ -31,11 +42,32 @@ class PointSet:
         self.is_mask = source.dtype == bool
         self.dimension = source.ndim if self.is_mask else source.shape[1]
         self._source: Array | None = source  # None once the runs stand in for it
-        self.is_empty = not len(self.runs.table if self.is_mask and source.size else source.flat)
+
+    @lazy
+    def is_empty(self) -> bool:
+        if self.is_mask or self._source is None:
+            return not (self.dense and len(self.dense.table))
+        return not self._source.size
+
+    @classmethod
+    def of_runs(cls, table: Array) -> "PointSet":
+        points = cls(table[:, :-1])
+        points.dense, points._source = Runs(compact(table), Frame.of_axes(points.dimension)), None
+        return points
+
+    def for_hull(self) -> "PointSet":
+        """Return a set with the same hull that does not depend on the caller's array."""
+        if self.dimension == 2 and not self.is_mask and not self.is_empty:
+            vertices = self.vertices_in_plane
+            hull = PointSet(vertices)
+            hull.dense, hull.vertices_in_plane = None, vertices
+            return hull
+        self.detach()
+        return self
 
     def detach(self) -> None:
         """Stop depending on the caller's array. No cached attribute may be a view of it."""
-        self._source = None if self.dense else self.points().copy()
+        self._source = None if self.dense or self.is_empty else self.points().copy()
 
     @lazy
     def dense(self) -> Runs | None:
@@ -48,7 +80,7 @@ class PointSet:
 
     @lazy
     def runs(self) -> Runs:
-        return self.dense or Runs(sorted_points(self.points()), Frame.at([0] * self.dimension))
+        return self.dense or Runs(sorted_points(self.points()), Frame.of_axes(self.dimension))
 
     @lazy
     def size(self) -> int:
@@ -63,17 +95,37 @@ class PointSet:
         return self._source
 
     @lazy
+    def vertices_in_plane(self) -> Array:
+        """The hull's vertices, counter-clockwise from the first, if there are two coordinates."""
+        given = None if self.is_mask else self._source
+        is_few = given is not None and len(given) <= _MOST_WHOLE_POINTS
+        if is_few and (vertices := _whole_vertices(self.points())) is not None:
+            return vertices
+        corners = self._corners
+        if self.dense and self.dense.frame is Frame.of_axes(2):
+            return corners
+        corners = self.dense.frame.outer(corners) if self.dense else corners
+        return polygon.vertices_of_sorted(sorted_points(corners))
+
+    @lazy
     def _pruned(self) -> Array | None:
         """Fewer points with the same hull, if they come cheaply. In the plane, its vertices."""
+        if self.dense and self.dense.last != 1:
+            return tables.likely_vertices(self.dense.table)
         if self.dense:
-            corners = tables.likely_vertices(self.dense.table)
-            return polygon.vertices_of_sorted(corners) if self.dense.last == 1 else corners
+            vertices = _whole_vertices(self.dense.table)
+            return (
+                polygon.vertices_of_sorted(tables.run_ends(self.dense.table))
+                if vertices is None
+                else vertices
+            )
         if self.dimension != 2:
             return None
         points = self.points()
-        return quickhull.hull_vertices(
-            drop_deep_points(points) if points.dtype == object else points
-        )
+        if points.dtype == object and len(points) >= _WORTH_KERNELS:  # quickhull stops at 64 bits
+            members = finish(cone_facets(with_ones(points), of_points=True), False).members
+            points = points[np.unique(members)] if len(members) else points[:1]
+        return quickhull.hull_vertices(points)
 
     @property
     def _corners(self) -> Array:
@@ -84,7 +136,7 @@ class PointSet:
     def polytope(self) -> Polytope:
         if self.dense:
             return Polytope.fitted(self._corners, self.dense.frame, self.size)
-        return Polytope.fitted(self._corners, Frame.at([0] * self.dimension), 0)
+        return Polytope.fitted(self._corners, Frame.of_axes(self.dimension), 0)
 
     def polygon(self) -> Array | None:
         """Return the hull's vertices in a planar lattice, if the hull is flat enough for one."""
@@ -114,17 +166,21 @@ class PointSet:
         return tuple(self.dense.frame.outer(exact([[*row, end + 1]]))[0].tolist())
 
     def midpoint(self) -> tuple[int, ...] | None:
-        """Return a missing point halfway between two of a sparse set, if a few tries find one."""
-        if self.dense:
+        """Return a missing point halfway between two of the set, if a few tries find one.
+
+        A dense set is tried only in many dimensions, where its hull costs far more than this.
+        """
+        if self.dense and (self.dimension < _MIDPOINTS_FROM or self.size > _MOST_WHOLE_POINTS):
             return None
-        sample = set(map(tuple, spread_sample(self.points(), 64).tolist()))
+        points = self.points()
+        sample = set(map(tuple, spread_sample(points, 64).tolist()))
         classes: dict[tuple[int, ...], list[tuple[int, ...]]] = {}
         for point in sorted(sample):
             classes.setdefault(tuple(value & 1 for value in point), []).append(point)
         pairs = (pair for members in classes.values() for pair in combinations(members, 2))
         middles = (tuple((a + b) // 2 for a, b in zip(*pair, strict=True)) for pair in pairs)
-        unseen = (middle for middle in middles if middle not in sample)
-        return next(filter(self._lacks, islice(unseen, _MIDPOINTS_TRIED)), None)
+        unseen = islice((middle for middle in middles if middle not in sample), _MIDPOINTS_TRIED)
+        return next((middle for middle in unseen if _lacks(points, middle)), None)
 
     def centre(self) -> Task[tuple[int, ...] | None]:
         """Return the rounded mean of a sparse set if that is missing.
@@ -135,14 +191,20 @@ class PointSet:
             return None
         sample = exact(spread_sample(self.points(), 1024))
         mean = (2 * sample.sum(axis=0) + len(sample)) // (2 * len(sample))
-        if not self._lacks(tuple(mean)):
+        if not _lacks(self.points(), tuple(mean)):
             return None
         inside = yield from contains(self.polytope, compact(mean[None]), programming=True)
         return tuple(mean) if inside[0] else None
 
-    def _lacks(self, point: tuple[int, ...]) -> bool:
-        points = self.points()
-        matches = points[:, 0] == point[0]
-        for axis in range(1, self.dimension):
-            matches &= points[:, axis] == point[axis]
-        return not matches.any()
+
+def _whole_vertices(table: Array) -> Array | None:
+    out = np.empty((2 * len(table), 2), np.int64)
+    count = solve_one(table, 2, CORNERS, out)[1]
+    return out[:count].copy() if count > 0 else None
+
+
+def _lacks(points: Array, point: tuple[int, ...]) -> bool:
+    matches = points[:, 0] == point[0]
+    for axis in range(1, len(point)):
+        matches &= points[:, axis] == point[axis]
+    return not matches.any()

@@ -7,12 +7,11 @@ from numba.core.errors import TypingError
 from numba.extending import overload
 
 from ._auto import methods
-from ._auto.embedded_kernels import verdict
-from ._auto.small import count_small
 from ._input import as_integers
-from ._pointset import PointSet
+from ._runtime.compiler import register_helpers
 from ._runtime.kernel import Array
 from ._runtime.tasks import finish
+from ._whole.embedded_kernels import verdict
 
 __all__ = ["is_digital_convex"]
 
@@ -49,10 +48,7 @@ def is_digital_convex(points: Array) -> bool:
     """
     if not (isinstance(points, np.ndarray) and points.ndim == 2 and points.dtype.kind in "iu"):
         raise TypeError(_EXPECTED)
-    source = as_integers(points, "points")
-    if counts := count_small(source, test_only=True):
-        return counts[0] == counts[1]
-    return finish(methods.decide(PointSet(source), "auto"), progress=False)[1]
+    return finish(methods.is_convex(as_integers(points, "points")), progress=False)
 
 
 def _in_python(points: Array) -> bool:
@@ -64,6 +60,8 @@ def _compile(points: types.Type) -> object:
     is_table = isinstance(points, types.Array) and points.ndim == 2
     if not (is_table and isinstance(points.dtype, types.Integer)):
         raise TypingError(_EXPECTED)
+
+    register_helpers()
 
     # Raising is no option, as Numba drops what is raised on its pool's threads.
     def decide(points: Array) -> bool:

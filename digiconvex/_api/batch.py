@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .._auto import batch
 from .._input import Points, as_array, as_integers, as_points, as_source
 from .._lattice.arrays import as_result
+from .._runs.grouping import Block
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 
@@ -132,7 +133,10 @@ def check_regions(labels: ArrayLike, *, progress: bool | None = None) -> dict[st
 def count_batch(sets: Any, offsets: Any, test_only: bool, progress: bool | None) -> Array:
     """Return per set its distinct points and its hull's points, as `batch.count_sets` does."""
     if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
-        return finish(batch.count_sets(*as_batch(sets, offsets), test_only), progress)
+        points, offsets = as_batch(sets, offsets)
+        return finish(
+            batch.count_sets(Block(points, offsets, points.shape[1]), test_only), progress
+        )
     if offsets is not None or sets.ndim < 2:
         raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
     return finish(batch.count_masks(as_array(sets, "sets"), test_only), progress)

@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from .._auto import methods
+from .._auto import costs, methods
 from .._auto.methods import TestingMethod
-from .._auto.small import MAX_IN_PLANE, count_small
 from .._input import Points, as_source, check_method, require_plane, warn_if_misread
 from .._plane.steps import Step, steps_of
-from .._plane.whole_kernels import count_one_in_plane
 from .._pointset import PointSet
 from .._runtime.kernel import Array
-from .._runtime.tasks import finish
+from .._runtime.tasks import Task, finish
+from .._whole.jobs import TEST
+from .._whole.plane_kernels import solve_one_plane
+from .._whole.solve import NOWHERE
 from .report import Report
 
-_NATIVE = (np.dtype(np.int64), np.dtype(np.int32))
+_INT64, _MOST_AT_ONCE = np.dtype(np.int64), costs.WHOLE_POINTS[2]
 
 
 def is_digital_convex(
@@ -48,15 +49,14 @@ def is_digital_convex(
     False
     """
     # A small planar array takes under a microsecond in its kernel, so it skips the door.
-    if type(points) is np.ndarray and points.dtype in _NATIVE and method == "auto" and reduce:
-        shape = points.shape
-        if len(shape) == 2 and shape[1] == 2 and shape[0] <= MAX_IN_PLANE:
-            distinct, count = count_one_in_plane.serial(points, True)
+    if type(points) is np.ndarray and points.dtype is _INT64 and method == "auto" and reduce:
+        shape, kernel = points.shape, solve_one_plane.latest
+        if len(shape) == 2 and shape[1] == 2 and 0 < shape[0] <= _MOST_AT_ONCE and kernel:
+            size, count, _ = kernel(points, TEST, NOWHERE) if points.flags.aligned else (0, -1, 0)
             if count >= 0:
-                return bool(distinct == count)
-    source = as_source(points)
-    warn_if_misread(points, source)
-    return _decide(source, None, method, reduce, progress)[1]
+                return bool(size == count)
+    source = _tested(points, method, reduce)
+    return finish(methods.is_convex(source, method, reduce), progress)
 
 
 def check(
@@ -84,22 +84,28 @@ def check(
     >>> report.convex, report.witness, report.n_missing, report.solidity
     (False, (1, 0), 1, 0.75)
     """
+    return finish(_report(_tested(points, method, reduce), method, reduce, progress), progress)
+
+
+def _tested(points: Points, method: str, reduce: bool) -> Array:
     source = as_source(points)
     warn_if_misread(points, source)
-    point_set = PointSet(source)
-    return Report(point_set, *_decide(source, point_set, method, reduce, progress), progress)
-
-
-def _decide(
-    source: Array, points: PointSet | None, method: str, reduce: bool, progress: bool | None
-) -> tuple[str, bool]:
-    check_method(method, methods.TESTING_METHODS, reduce)
-    if method == "auto" and (counts := count_small(source, test_only=True)):
-        return "pick" if source.shape[1] <= 2 else "rows", counts[0] == counts[1]
-    points = points or PointSet(source)
+    if method != "auto" or not reduce:
+        check_method(method, methods.TESTING_METHODS, reduce)
     if method == "quickhull":
-        require_plane(points.dimension, "method='quickhull'")
-    return finish(methods.decide(points, method, reduce), progress)
+        require_plane(
+            source.ndim if source.dtype == bool else source.shape[1], "method='quickhull'"
+        )
+    return source
+
+
+def _report(source: Array, method: str, reduce: bool, progress: bool | None) -> Task[Report]:
+    points, is_small = PointSet(source), method == "auto" and source.dtype != bool
+    if is_small and (counts := methods.at_once(source, TEST, costs.WHOLE_POINTS_CHECKED)):
+        verdict = "pick" if points.dimension <= 2 else "rows", counts[0] == counts[1]
+    else:
+        verdict = yield from methods.decide(points, method, reduce)
+    return Report(points, *verdict, progress)
 
 
 def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
@@ -124,9 +130,7 @@ def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
     >>> is_fully_convex([(0, 0), (1, 1)]), is_fully_convex([(0, 0), (1, 2)])
     (True, False)
     """
-    source = as_source(points)
-    warn_if_misread(points, source)
-    return finish(methods.decide_fully(source), progress)
+    return finish(methods.is_fully_convex(_tested(points, "auto", True)), progress)
 
 
 def quickhull_steps(points: Points) -> list[Step]:

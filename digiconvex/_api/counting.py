@@ -6,7 +6,6 @@ from numpy.typing import ArrayLike
 
 from .._auto import listing, methods
 from .._auto.methods import CountingMethod
-from .._auto.small import count_small
 from .._input import Points, as_array, as_count, as_source, check_method
 from .._pointset import PointSet
 from .._runtime.kernel import Array
@@ -50,10 +49,7 @@ def count_lattice_points(
         raise ValueError(
             "method='lp' cannot tell the boundary apart; use another for interior=True"
         )
-    source = as_source(points)
-    if method == "auto" and not interior and (counts := count_small(source, test_only=False)):
-        return counts[1]
-    return finish(methods.count(PointSet(source), method, bool(interior), reduce), progress)
+    return finish(methods.count_source(as_source(points), method, bool(interior), reduce), progress)
 
 
 def lattice_points(
@@ -207,4 +203,4 @@ def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple
     >>> [str(term) for term in ehrhart_polynomial([(0, 0), (1, 0), (0, 1)])]
     ['1', '3/2', '1/2']
     """
-    return finish(methods.ehrhart(PointSet(as_source(points))), progress)
+    return finish(methods.ehrhart(as_source(points)), progress)

@@ -4,14 +4,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from .._barvinok import barvinok
+from .._auto import methods
 from .._hull import membership
+from .._hull.polytope import Polytope
 from .._input import Points, as_queries, as_source
 from .._lattice.arrays import as_result, sorted_points
-from .._plane import polygon
 from .._pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
+from .._runtime.progress import showing
 from .._runtime.tasks import finish
 
 
@@ -39,24 +40,35 @@ class Hull:
     """
 
     def __init__(self, points: PointSet, progress: bool | None) -> None:
-        self._dimension, self._progress = points.dimension, progress
-        self._polytope = None if points.is_empty else points.polytope
-        self.affine_dimension: int = self._polytope.dimension if self._polytope else -1
+        self._points, self._dimension, self._progress = points, points.dimension, progress
+
+    @lazy
+    def _polytope(self) -> Polytope | None:
+        with showing(self._progress):
+            return None if self._points.is_empty else self._points.polytope
+
+    @lazy
+    def affine_dimension(self) -> int:
+        return self._polytope.dimension if self._polytope else -1
 
     @lazy
     def vertices(self) -> Array:
+        if self._dimension == 2 and not self._points.is_empty:
+            with showing(self._progress):
+                return as_result(self._points.vertices_in_plane.copy())
         if self._polytope is None:
             return np.empty((0, self._dimension), np.int64)
         local = finish(self._polytope.vertices(), self._progress)
-        vertices = sorted_points(self._polytope.frame.outer(local))
-        return as_result(polygon.vertices_of_sorted(vertices) if self._dimension == 2 else vertices)
+        return as_result(sorted_points(self._polytope.frame.outer(local)))
 
     @lazy
     def inequalities(self) -> Array:
         if self._polytope is None or self.affine_dimension == 0:
             return np.empty((0, self._dimension + 1), np.int64)
-        planes = finish(self._polytope.facets(), self._progress).planes
-        return _as_rows(self._polytope.frame.outer_planes(planes))
+        with showing(self._progress):
+            return _as_rows(
+                self._polytope.frame.outer_planes(finish(self._polytope.facets()).planes)
+            )
 
     @lazy
     def equations(self) -> Array:
@@ -66,12 +78,7 @@ class Hull:
 
     @lazy
     def volume(self) -> Fraction:
-        if self._polytope is None or self.affine_dimension < self._dimension:
-            return Fraction(0)
-        if self._dimension == 2:
-            return Fraction(polygon.area_and_boundary(self._polytope.points)[0], 2)
-        faces = finish(barvinok.face_lattice(self._polytope), self._progress)
-        return finish(faces.volume(), self._progress)
+        return finish(methods.volume(self._points), self._progress)
 
     def contains(self, queries: Points) -> Array:
         """Tell for each row of `queries` whether it lies in the hull, boundary included.
@@ -130,7 +137,8 @@ def convex_hull(points: Points, *, progress: bool | None = None) -> Hull:
     >>> hull.inequalities.tolist()
     [[-1, 0, 0], [0, -1, 0], [3, 2, 6]]
     """
-    return Hull(PointSet(as_source(points)), progress)
+    with showing(progress):
+        return Hull(PointSet(as_source(points)).for_hull(), progress)
 
 
 def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
@@ -156,8 +164,9 @@ def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = N
     >>> in_convex_hull([(0, 0), (4, 0), (0, 4)], [(2, 2), (2, 3)]).tolist()
     [True, False]
     """
-    source = PointSet(as_source(points))
-    queries = as_queries(queries, source.dimension)
-    if source.is_empty or not len(queries):
-        return np.zeros(len(queries), bool)
-    return finish(membership.contains(source.polytope, queries, programming=True), progress)
+    with showing(progress):
+        source = PointSet(as_source(points))
+        queries = as_queries(queries, source.dimension)
+        if source.is_empty or not len(queries):
+            return np.zeros(len(queries), bool)
+        return finish(membership.contains(source.polytope, queries, programming=True))

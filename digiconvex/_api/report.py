@@ -6,6 +6,7 @@ from .._auto import listing, methods
 from .._pointset import PointSet
 from .._runtime.digits import spelled, spelled_point
 from .._runtime.lazy import lazy
+from .._runtime.progress import showing
 from .._runtime.tasks import finish
 from ..plot._canvas import draw_set
 from .hull import Hull
@@ -51,7 +52,8 @@ class Report:
 
     @property
     def n_points(self) -> int:
-        return self._points.size
+        with showing(self._progress):
+            return self._points.size
 
     @lazy
     def witness(self) -> tuple[int, ...] | None:
@@ -65,7 +67,7 @@ class Report:
     def n_lattice_points(self) -> int:
         if self.convex:
             return self.n_points
-        return finish(methods.count(self._points, "auto"), self._progress)
+        return finish(methods.count_known(self._points), self._progress)
 
     @property
     def n_missing(self) -> int:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from .._barvinok import bisection
-from .._lattice.arrays import as_result, encode, shape_of, slowdown, sorted_points
+from .._lattice.arrays import as_result, cells_of, encode, sorted_points
 from .._lattice.frames import Frame
 from .._pointset import PointSet
 from .._rows import rows
@@ -15,7 +15,9 @@ from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task
 from .._scan.scan import Scan
-from .methods import count, run
+from . import costs
+from .choice import run
+from .methods import count
 
 
 def witness(points: PointSet) -> Task[tuple[int, ...]]:
@@ -31,12 +33,15 @@ def _find_runs(
     polytope = points.polytope
     nothing = np.empty((0, polytope.dimension + 1), np.int64)
     table = points.table_in(polytope.frame) if missing else nothing
+    wanted_pieces = min(wanted, 10**9) // bisection.LEAF_CELLS + 1
     tasks = {
         "rows": rows.missing(polytope, False, table, wanted),
         "lp": rows.missing(polytope, True, table, wanted),
         "barvinok": bisection.missing(polytope, table, wanted),
     }
-    return (yield from run(polytope, method, tasks))[1], polytope.frame
+    return (
+        yield from run(polytope, method, tasks, True, costs.COUNTS_PER_WITNESS * wanted_pieces)
+    )[1], polytope.frame
 
 
 def list_points(
@@ -67,12 +72,18 @@ def list_points(
 def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:
     """Return a bound on the length of the list, having made sure that it fits in memory."""
     polytope = points.polytope
-    wide = slowdown(polytope.frame.outer(polytope.points)) > 1
-    bound = min(math.prod(shape_of(polytope.box)), math.inf if limit is None else limit)
+    wide = polytope.frame.outer(polytope.points).dtype == object
+    bound = min(cells_of(polytope.box), math.inf if limit is None else limit)
     if not memory.list_fits(int(bound), points.dimension, wide):
         bound = min((yield from count(points, "auto")) - missing * points.size, bound)
         memory.require_list(int(bound), points.dimension, "pass limit= to get some of them", wide)
     return int(bound)
+
+
+def hull_runs(points: PointSet) -> Task[Array]:
+    """Return the hull's points as runs in the user's coordinates."""
+    listed = yield from list_points(points, "auto", None, missing=False)
+    return tables.row_extents(tables.as_runs(listed))
 
 
 def fill(points: PointSet, shape: tuple[int, ...]) -> Task[Array]:

@@ -1,4 +1,4 @@
-"""Barvinok's algorithm: the hull's generating function is the sum of its tangent cones' (Brion)."""
+"""Summing a polytope's vertex cones modulo primes, and putting the answer together."""
 
 import math
 import random
@@ -7,28 +7,53 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from .._hull.faces import FaceLattice
-from .._hull.polytope import Polytope
-from .._lattice.arrays import box_of, exact, shape_of, with_ones
+from .._lattice.arrays import box_of, exact, shape_of
 from .._lattice.frames import from_flint, to_flint
 from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
-from .._runtime.tasks import Task, Tick
+from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
-from .cones import Cones, split
-from .todd_kernels import sum_cones
+from .._runtime.turns import new_turns
+from .cone_kernels import BASE, FACTS, INDEX, MACHINE_LIMIT, PLACE, split
+from .todd_kernels import Sums, sum_cones
 
-# Listing this many points of a cone in the kernel costs about as much as splitting it again.
-_MAX_INDEX = 20_000
-_BATCH = 256
+_WHOLE = 2**60  # the shares of all cones add up to this
+_ROOTS_AT_ONCE = 512
+# Cones are dealt into lanes whatever the number of threads, so that the work is always the same.
+_LANES, _CONES_PER_LANE = 32, 16
+# Terms between two ticks, and the fewest that are worth a thread.
+_FIRST_SLICE, _LAST_SLICE, _GRAIN = 200_000, 200_000_000, 1_000_000
+
+
+class Root(NamedTuple):
+    """A simplicial piece of a vertex's cone."""
+
+    vertex: int
+    rays: Array
+    index: int
+    inverse: Array  # `index` times the inverse of the matrix whose columns are the rays
+    inward: Array  # a direction into the whole cone of the vertex
+    share: int
+
+
+def leaf_index(dimension: int) -> int:
+    """Return the index up to which listing a cone's cell costs less than splitting the cone."""
+    return (1, 1, 200, 400, 1000, 2000, 4000, 8000)[dimension] if dimension < 8 else 30_000
+
+
+def root_objects(dimension: int) -> int:
+    """Return the operations on Python integers that a `Root` takes to set up."""
+    return 1500 + 30 * dimension**2
 
 
 def count(faces: FaceLattice) -> Task[int]:
     """Count the lattice points of a full-dimensional rational polytope."""
-    return (yield from _evaluate(faces, np.ones((1, faces.dimension + 1), object), 1))[0]
+    return (yield from _evaluate(faces, np.ones((1, 1), object), 1))[0]
 
 
 def ehrhart(faces: FaceLattice) -> Task[tuple[Fraction, ...]]:
@@ -45,25 +70,39 @@ def count_interior(faces: FaceLattice) -> Task[int]:
     return (yield from _evaluate(faces, exact([signs]), 1))[0]
 
 
-def face_lattice(polytope: Polytope) -> Task[FaceLattice]:
-    facets = yield from polytope.facets()
-    return (yield from FaceLattice.of_rows(with_ones(polytope.points), facets))
+def roots(faces: FaceLattice, vertex: int) -> Iterator[Root]:
+    vertices, apex = faces.vertices, faces.vertices[vertex]
+    neighbours, pieces = faces.tangent_cone(vertex)
+    rays = vertices[neighbours, :-1] * apex[-1] - vertices[neighbours, -1:] * apex[:-1]
+    rays //= abs(np.gcd.reduce(rays, axis=1))[:, None]
+    inward, share = rays.sum(axis=0), _WHOLE // len(vertices)
+    # The number of pieces is not known yet, so each takes a part of what is left.
+    part = max(len(neighbours) - faces.dimension, 0) ** 2 + 1
+    for piece in pieces:
+        chosen = rays[[bisect_left(neighbours, neighbour) for neighbour in sorted(piece)]]
+        matrix = to_flint(chosen.T)
+        index = abs(matrix.det())
+        inverse = from_flint((matrix.inv() * index).numer_denom()[0])
+        yield Root(vertex, chosen, int(index), inverse, inward, share // part)
+        share -= share // part
 
 
 def _evaluate(faces: FaceLattice, readouts: Array, scale: int) -> Task[list[int]]:
     """Return integer combinations of the coefficients, each under `scale` times the box's cells.
 
     They are found modulo enough primes to fix them, then joined by the Chinese remainder theorem.
+    With one coefficient, that is the count.
     """
     anchors = faces.vertices[:, :-1] // faces.vertices[:, -1:]
     bound = 2 * scale * math.prod(width + 1 for width in shape_of(box_of(anchors)))
+    bits = min(52 - ((leaf_index(faces.dimension) + 2) * faces.dimension).bit_length(), 42)
     values, modulus, used = np.zeros(len(readouts), object), 1, 0
     while modulus <= bound:
-        needed = (bound // modulus).bit_length() // 29 + 1
-        primes = [_prime(used + i) for i in range(needed)]
+        needed = (bound // modulus).bit_length() // bits + 1
+        primes = [_prime(bits, rank) for rank in range(used + needed)][used:]
         generator = random.Random(used)
         form = exact([generator.getrandbits(60) for _ in range(faces.dimension)])
-        residues = yield from _Sum(faces, anchors, form, primes).run()
+        residues = yield from _Sum(faces, anchors, form, primes, readouts.shape[1]).run()
         used += needed
         for prime, coefficients in residues.items():
             correction = (readouts @ coefficients - values) * pow(modulus, -1, prime) % prime
@@ -74,92 +113,131 @@ def _evaluate(faces: FaceLattice, readouts: Array, scale: int) -> Task[list[int]
 class _Sum:
     """One pass over all cones, with one linear form and a few primes."""
 
-    def __init__(self, faces: FaceLattice, anchors: Array, form: Array, primes: list[int]) -> None:
-        self._faces, self._anchors, self._form = faces, anchors, form
-        self._heights, self._primes = anchors @ form, primes
-        self._totals = np.zeros((len(primes), faces.dimension + 1), np.int64)
-        self._usable = np.ones(len(primes), bool)
-        self._series = np.array([_series(faces.dimension, prime) for prime in primes])
+    def __init__(
+        self, faces: FaceLattice, anchors: Array, form: Array, primes: list[int], terms: int
+    ) -> None:
+        self._faces, self._anchors, self._form, self._size = faces, anchors, form, faces.dimension
+        totals = np.zeros((_LANES, len(primes), terms + 1))
+        totals[:, :, -1] = 1
+        series = np.array([_series(self._size, prime) for prime in primes], float)
+        self._sums = Sums(np.array(primes), series, totals, leaf_index(self._size))
+        self._slice, self._done = _FIRST_SLICE, 0
 
     def run(self) -> Task[dict[int, Array]]:
         """Return the coefficients modulo each prime for which the form proved generic."""
-        size, done = self._faces.dimension, 0.0
-        batch = max(min(_BATCH, 8000 // size**2), 4)
-        roots = self._tangent_cones()
-        while group := list(islice(roots, batch)):
-            kinds = (object, object, object, np.int64, np.int64, float)
-            pending = [Cones(*map(np.array, zip(*group, strict=True), kinds))]
-            yield Tick(len(group) * (30 + 2 * size**2), done)
+        faces = self._faces
+        waiting = (root for vertex in range(len(faces.vertices)) for root in roots(faces, vertex))
+        while group := list(islice(waiting, min(_ROOTS_AT_ONCE, 20_000 // self._size**2))):
+            pending = [self._cones(group)]
+            yield self._tick(Unit.OBJECT, len(group) * root_objects(self._size))
             while pending:
-                cones = pending.pop()
-                small = cones.det <= _MAX_INDEX
-                cost = self._add(cones.take(small)) if small.any() else 0.0
-                done += cones.share[small].sum()
-                if not small.all():
-                    children = split(cones.take(~small))
-                    starts = range(0, len(children.det), batch)
-                    pending += [children.take(slice(at, at + batch)) for at in starts]
-                    cost += 300 + len(children.det) * (10 + size**2 / 2)
-                yield Tick(cost, min(done, 1.0))
-        results = zip(self._primes, exact(self._totals), self._usable, strict=True)
-        return {prime: totals for prime, totals, usable in results if usable}
+                cones, forms = pending.pop()
+                fits = (abs(cones[:, :FACTS]) < MACHINE_LIMIT).all(axis=(1, 2))
+                fits &= cones[:, FACTS, INDEX] < MACHINE_LIMIT
+                yield from self._add(cones[fits].astype(np.int64), forms[fits])
+                wide = np.flatnonzero(~fits)
+                for start in range(0, len(wide), 64):
+                    some = wide[start : start + 64]
+                    pieces = zip(*map(self._narrowed, cones[some], forms[some]), strict=True)
+                    pending.append(tuple(map(np.concatenate, pieces)))  # type: ignore[arg-type]
+                    yield self._tick(Unit.OBJECT, len(some) * 250 * self._size**3)
+        return dict(self._residues())
 
-    def _tangent_cones(self) -> Iterator[tuple[object, ...]]:
-        """Yield the fields of `Cones` for each simplicial piece of each vertex's cone."""
-        vertices, size = self._faces.vertices, self._faces.dimension
-        for vertex, apex in enumerate(vertices):
-            neighbours, pieces = self._faces.tangent_cone(vertex)
-            rays = vertices[neighbours, :-1] * apex[-1] - vertices[neighbours, -1:] * apex[:-1]
-            rays //= abs(np.gcd.reduce(rays, axis=1))[:, None]
-            fraction = apex[:-1] - self._anchors[vertex] * apex[-1]
-            probes = to_flint(
-                np.column_stack([rays.sum(axis=0), np.eye(size, dtype=object), fraction])
+    def _tick(self, unit: Unit, amount: float) -> Tick:
+        return Tick(unit, amount, min(self._done / _WHOLE, 1.0))
+
+    def _cones(self, group: list[Root]) -> tuple[Array, Array]:
+        """Return the cones and forms of `cone_kernels`. A piece keeps the sides that face inward."""
+        vertices, rays, indices, inverses, inwards, shares = (
+            list(field) for field in zip(*group, strict=True)
+        )
+        size, inverse, apexes = self._size, np.array(inverses), self._faces.vertices[vertices]
+        order = (inverse @ np.array(inwards)[:, :, None])[:, :, 0]
+        for axis in range(size):  # ties are nudged along each axis in turn
+            order = np.where(order == 0, inverse[:, :, axis], order)
+        anchors, denominators = self._anchors[vertices], apexes[:, -1:]
+        places = (inverse @ (anchors * denominators - apexes[:, :-1])[:, :, None])[:, :, 0]
+        cones = np.zeros((len(group), size + 2, max(size, 3)), object)
+        cones[:, :size, :size] = inverse.swapaxes(1, 2)
+        cones[:, PLACE, :size] = np.where(order < 0, places - 1, places) // denominators
+        cones[:, FACTS, :3] = [
+            [index, 1, share] for index, share in zip(indices, shares, strict=True)
+        ]
+        heights, counting = anchors @ self._form, self._sums.totals.shape[2] == 2
+        forms = np.column_stack([np.array(rays) @ self._form, heights * counting, heights])
+        primes = exact(self._sums.primes)[:, None]
+        return cones, ((forms[:, None] + primes // 2) % primes - primes // 2).astype(float)
+
+    def _narrowed(self, cone: Array, form: Array) -> tuple[Array, Array]:
+        """Shorten a cone that is too wide for the kernel, and split it if that is not enough."""
+        size, index, primes = self._size, cone[FACTS, INDEX], self._sums.primes
+        cone[:size, :size] = from_flint(to_flint(cone[:size, :size]).lll())
+        whole_rays, cone[PLACE] = cone[PLACE] // index, cone[PLACE] % index
+        moved = exact(form[:, :size].astype(np.int64)) @ whole_rays[:size]
+        form[:, BASE] = (exact(form[:, BASE].astype(np.int64)) - moved) % exact(primes)
+        if max(index, abs(cone[:size]).max()) < MACHINE_LIMIT:
+            return cone[None], form[None]
+        cones, forms = np.stack([cone] * size), np.stack([form] * size)
+        spare = np.stack([cone] * 2), np.empty((len(primes), size + 3))
+        top = split(cones, forms, 0, primes, *spare)
+        return cones[:top], forms[:top]
+
+    def _add(self, cones: Array, forms: Array) -> Task[None]:
+        """Add cones to the totals, dealing what is left of them out again after each slice."""
+        while len(cones):
+            lanes = min(len(cones), _LANES)
+            depth = min(len(cones) // lanes, _CONES_PER_LANE)
+            kept, room = len(cones) - lanes * depth, depth + 12 * self._size
+            stacks = np.empty((lanes, room, *cones.shape[1:]), np.int64)
+            values = np.empty((lanes, room, *forms.shape[1:]))
+            for dealt, source in ((stacks, cones), (values, forms)):
+                dealt[:, :depth] = (
+                    source[kept:].reshape(depth, lanes, *source.shape[1:]).swapaxes(0, 1)
+                )
+            tops, parts = np.full(lanes, depth), min(parts_for(self._slice, _GRAIN), lanes)
+            arguments = (
+                stacks,
+                values,
+                tops,
+                self._sums,
+                self._slice // lanes,
+                new_turns(lanes, lanes),
             )
-            slopes, share = rays @ self._form, 1 / len(vertices)
-            for piece in pieces:
-                chosen = [bisect_left(neighbours, neighbour) for neighbour in sorted(piece)]
-                basis = to_flint(rays[chosen].T)
-                index = abs(basis.det())
-                dual = from_flint((basis.solve(probes) * index).numer_denom()[0])
-                share /= 1 if len(neighbours) == size else 2  # their number is not known yet
-                yield dual, slopes[chosen], int(index), 1, vertex, share
+            results = sum_cones.in_parts(parts, *arguments, steps=self._slice * 2)
+            left = np.arange(room) < tops[:, None]
+            cones = np.concatenate([cones[:kept], stacks[left]])
+            forms = np.concatenate([forms[:kept], values[left]])
+            self._done += sum(int(done) for _, done in results)
+            self._slice = min(self._slice * (4 if len(cones) else 1), _LAST_SLICE)
+            yield self._tick(Unit.CONE_TERM, sum(int(work) for work, _ in results) + _FIRST_SLICE)
 
-    def _add(self, cones: Cones) -> float:
-        """Add cones of small index to the totals, and return the cost."""
-        count, size = cones.slopes.shape
-        firsts = cones.first_values(self._faces.vertices[:, -1])
-        index = cones.det.astype(np.int64)
-        generators = np.empty((count, size + 1, size), np.int64)
-        generators[:, :size] = (cones.dual[:, :, 1:-1] % cones.det[:, None, None]).swapaxes(1, 2)
-        starts = (-firsts % cones.det[:, None]).astype(np.int64, order="C")
-        shifts = (cones.slopes * firsts).sum(axis=1)
-        forms = np.column_stack([cones.slopes, shifts, self._heights[cones.vertex]])
-        forms = (forms[:, None, :] % exact(self._primes)[:, None]).astype(np.int64, order="C")
-        self._usable &= forms[:, :, :size].all(axis=(0, 2))
-        work = (index.sum() * size / 3000 + count * size**3 / 500) * (len(self._primes) + 1)
-        totals = np.zeros((parts_for(work, 500), *self._totals.shape), np.int64)
-        primes = np.array(self._primes)
-        arguments = (index, cones.sign, generators, starts, forms, primes, self._series, totals)
-        sum_cones.in_parts(len(totals), *arguments)
-        self._totals = (self._totals + totals.sum(axis=0)) % primes[:, None]
-        return 200 + work + count * size**2 / 5
+    def _residues(self) -> Iterator[tuple[int, Array]]:
+        totals = exact(self._sums.totals.astype(np.int64))
+        for i, prime in enumerate(self._sums.primes.tolist()):
+            lanes = totals[:, i] % prime
+            if lanes[:, -1].all():  # else the form vanished on some ray
+                weights = exact([pow(value, -1, prime) for value in lanes[:, -1]])
+                yield prime, weights @ lanes[:, :-1] % prime
 
 
 @cache
-def _prime(rank: int) -> int:
-    """Return the primes under 2^30, the largest first."""
-    fmpz = late_import("flint").fmpz
-    candidate = (_prime(rank - 1) if rank else 2**30 + 1) - 2
-    while not fmpz(candidate).is_prime():
+def _prime(bits: int, rank: int) -> int:
+    """Return the primes under 2^bits, the largest first."""
+    candidate = (_prime(bits, rank - 1) if rank else 2**bits + 1) - 2
+    while not late_import("flint").fmpz(candidate).is_prime():
         candidate -= 2
     return candidate
 
 
 @cache
 def _series(degree: int, prime: int) -> list[list[int]]:
-    """Return the coefficients of e^z and of z / (e^z − 1), modulo a prime."""
-    exponential = [pow(math.factorial(k), -1, prime) for k in range(degree + 2)]
-    todd = [1]
-    for k in range(1, degree + 1):
-        todd.append(-sum(todd[j] * exponential[k + 1 - j] for j in range(k)) % prime)
-    return [exponential[:-1], todd]
+    """Return the lines of `Sums.series`."""
+
+    def logarithm(k: int) -> int:
+        bernoulli = late_import("flint").fmpq.bernoulli(2 * k)
+        divisor = 2 * math.factorial(2 * k) * int(bernoulli.denom())
+        return -int(bernoulli.numer()) * pow(divisor, -1, prime) % prime
+
+    orders = range(degree + 2)
+    factorials = [pow(math.factorial(k), -1, prime) for k in orders]
+    return [factorials, list(map(logarithm, orders)), [pow(k or 1, -1, prime) for k in orders]]

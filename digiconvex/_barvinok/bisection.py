@@ -15,10 +15,10 @@ from .._hull.walls import satisfies
 from .._lattice.arrays import Box, compact, decode, exact, shape_of, translate
 from .._runs import tables
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick, unmeasured
+from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from . import barvinok
 
-_LEAF_CELLS = 1 << 14
+LEAF_CELLS = 1 << 14
 
 
 class _Region(NamedTuple):
@@ -33,7 +33,7 @@ class _Region(NamedTuple):
 def missing(polytope: Polytope, table: Array, wanted: int) -> Task[list[Array]]:
     """Return run tables of the hull's points outside `table`: all, or at least `wanted`."""
     last = polytope.dimension - 1
-    faces = yield from barvinok.face_lattice(polytope)
+    faces = yield from polytope.faces()
     total = (yield from unmeasured(barvinok.count(faces))) - tables.size(table, last)
     table = table if table.shape[1] > polytope.dimension else tables.as_runs(table)
     pending = [_Region((yield from polytope.facets()).planes, faces, table, total)]
@@ -43,9 +43,9 @@ def missing(polytope: Polytope, table: Array, wanted: int) -> Task[list[Array]]:
         region = pending.pop()
         box = _lattice_box(region.faces)
         window = _central_window(region.faces, box)
-        if window == box or left <= _LEAF_CELLS:
+        if window == box or left <= LEAF_CELLS:
             runs = _list_window(region, window)
-            yield Tick(500, 1 - left / goal)
+            yield Tick(Unit.CALL, 20, 1 - left / goal)
             if window == box or tables.size(runs, last) >= left:
                 found.append(runs)
                 left -= tables.size(runs, last)
@@ -65,10 +65,10 @@ def _lattice_box(faces: FaceLattice) -> Box:
 
 def _central_window(faces: FaceLattice, box: Box) -> Box:
     """Return the whole box if it is small, else a small part in the middle of the region."""
-    if math.prod(shape := shape_of(box)) <= _LEAF_CELLS:
+    if math.prod(shape := shape_of(box)) <= LEAF_CELLS:
         return box
-    while math.prod(shape) > _LEAF_CELLS:
-        shape[shape.index(max(shape))] = min(max(shape) // 2, _LEAF_CELLS)
+    while math.prod(shape) > LEAF_CELLS:
+        shape[shape.index(max(shape))] = min(max(shape) // 2, LEAF_CELLS)
     centre = (faces.vertices[:, :-1] // faces.vertices[:, -1:]).sum(axis=0) // len(faces.vertices)
     sides = exact(shape)
     low = np.clip(centre - (sides - 1) // 2, exact(box[0]), exact(box[1]) - sides + 1)

@@ -1,137 +1,225 @@
-"""The sum of the generating functions of small-index cones at 1, modulo primes under 2^30.
+"""The sum of the generating functions of cones at 1, modulo primes.
 
-A simplicial cone of index D has D lattice points in its fundamental cell. In the basis of its rays
-they are (shift + residue) / D, where the residues run over a coset of a group modulo D. Only the
-value of one generic linear form is needed at each point and ray.
+A cone of index D has D lattice points in its fundamental cell: in the coordinates of `cone_kernels`,
+a coset of a group modulo D. Only the value of the linear form is needed at each point and ray.
 """
+
+from math import gcd
+from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import Array, Kernel, helper, inlined
+from .._lattice.residues import plus_product, times
+from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.turns import next_turn
+from .cone_kernels import ANCHOR, BASE, FACTS, INDEX, PLACE, SHARE, SIGN, reduce_basis, split
+
+_BLOCK = 256
+# The lines of `Sums.series`: 1/k!; k times the coefficient of z^2k in log(z / (e^z − 1)); 1/k.
+FACTORIALS, LOGARITHM, INVERSES = range(3)
+# What a split and a cell cost beyond their points, in terms, per square of the dimension.
+SPLIT_TERMS, CELL_TERMS = 500, 150
 
 
-@inlined
-def _reduced(value: int, prime: int, reciprocal: float) -> int:
-    """Return a number congruent to the value and under 2·prime in size, with no division."""
-    return value - np.int64(value * reciprocal) * prime  # type: ignore[return-value]
+class Sums(NamedTuple):
+    primes: Array
+    series: Array  # per prime
+    totals: Array  # per lane and prime: a numerator for each power of the dilation, the denominator
+    leaf: int  # cones of up to this index are listed; times the dimension and a prime, under 2^52
+
+
+class _Cell(NamedTuple):
+    generators: Array  # each followed by how many of its multiples are needed
+    cursor: Array
+    residues: Array
+    values: Array
+    offsets: Array  # per prime, the form's value at the residue 0
+    powers: Array  # per prime, the sums of the form's powers over the cell
+    todd: Array
 
 
 @helper
-def _inverse(value: int, prime: int) -> int:
-    a, b, u, v = value, prime, 1, 0
-    while b:
-        quotient = a // b
-        a, b, u, v = b, a - quotient * b, v, u - quotient * v
-    return u % prime
-
-
-@helper
-def _list_residues(generators: Array, index: int, start: Array, residues: Array) -> None:
-    """Write as columns the coset of `start` by the group that the rows of `generators` span."""
-    size = len(start)
-    pivot = generators[size]
-    for j in range(size):
-        residues[j, 0] = start[j]
-    count = 1
+def _find_generators(cone: Array, size: int, generators: Array) -> int:
+    """Write generators whose multiples add up to each element of the group once; count them."""
+    index, found, order = cone[FACTS, INDEX], 0, 1
+    for i in range(size):
+        divisor = index
+        for j in range(size):
+            cone[i, j] = generators[0, j] = cone[i, j] % index
+            divisor = gcd(divisor, cone[i, j]) if divisor > 1 else 1
+        if divisor == 1:  # most groups are cyclic
+            generators[0, size] = index
+            return 1
     for axis in range(size):
+        pivot = generators[found]
         for j in range(size):
             pivot[j] = index if j == axis else 0
-        for i in range(size):  # Euclid's algorithm gathers this axis into the pivot
-            while generators[i, axis]:
-                quotient = pivot[axis] // generators[i, axis]
+        for i in range(size if order < index else 0):  # Euclid's algorithm gathers this axis
+            while cone[i, axis]:
+                quotient = pivot[axis] // cone[i, axis]
                 for j in range(axis, size):
-                    remainder = (pivot[j] - quotient * generators[i, j]) % index
-                    pivot[j], generators[i, j] = generators[i, j], remainder
-        total = count * (index // pivot[axis])
-        while count < total:  # each round shifts a copy of all so far, and doubles the shift
-            added = min(count, total - count)
+                    pivot[j], cone[i, j] = cone[i, j], (pivot[j] - quotient * cone[i, j]) % index
+        pivot[size] = index // pivot[axis]
+        order, found = order * pivot[size], found + int(pivot[size] > 1)
+    for i in range(1, found):  # the longest goes first, to be the inner loop
+        for j in range(size + 1 if generators[i, size] > generators[0, size] else 0):
+            generators[0, j], generators[i, j] = generators[i, j], generators[0, j]
+    return found
+
+
+@helper
+def _add_powers(cell: _Cell, length: int, form: Array, i: int, prime: float, stride: int) -> None:
+    """Add up, over a block of residues, every `stride`-th power of the form, down from the d-th."""
+    size, reciprocal = len(cell.residues), 1 / prime
+    value, power, offset = cell.values[0], cell.values[1], cell.offsets[i]
+    for k in range(length):
+        value[k] = offset
+    for j in range(size):
+        residue, slope = cell.residues[j], form[j]
+        for k in range(length):
+            value[k] = plus_product(value[k], residue[k], slope)
+    total, odd = 0.0, stride == 1 or size & 1 == 1
+    for k in range(length):
+        x = times(value[k], 1.0, prime, reciprocal)
+        value[k] = times(x, x, prime, reciprocal) if stride == 2 else x
+        power[k] = x if odd else value[k]
+        total = plus_product(total, power[k], 1.0)
+    for degree in range(2 - odd, size + 1, stride):
+        cell.powers[i, degree] = times(cell.powers[i, degree] + total, 1.0, prime, reciprocal)
+        total = 0.0
+        for k in range(length if degree < size else 0):
+            power[k] = times(power[k], value[k], prime, reciprocal)
+            total = plus_product(total, power[k], 1.0)
+
+
+@helper
+def _list_cell(cone: Array, forms: Array, sums: Sums, cell: _Cell, stride: int) -> None:
+    """Sum the powers of D times the form over the cell, measured from half its diagonal."""
+    size, index, generators = len(cell.residues), cone[FACTS, INDEX], cell.generators
+    for i in range(len(sums.primes)):
+        prime, form, diagonal = float(sums.primes[i]), forms[i], 0.0
+        offset = times(form[BASE], float(index), prime, 1 / prime)
+        for j in range(size):
+            offset -= times(form[j], float(cone[PLACE, j] % sums.primes[i]), prime, 1 / prime)
+            diagonal += form[j]
+        half = times(float(index), sums.series[i, INVERSES, 2], prime, 1 / prime)
+        cell.offsets[i] = offset - times(diagonal, half, prime, 1 / prime)
+        for degree in range(size + 1):
+            cell.powers[i, degree] = 0 if degree else index
+    count, whole = _find_generators(cone, size, generators), float(index)
+    reciprocal, longest = 1 / whole, generators[0, size]
+    for number in range(index // longest):
+        for j in range(size):
+            cell.cursor[j] = cone[PLACE, j] % index
+        for g in range(1, count):
+            number, multiple = divmod(number, generators[g, size])
             for j in range(size):
-                source, target, step = residues[j, :added], residues[j, count:], pivot[j]
-                for k in range(added):
-                    value = source[k] + step
-                    target[k] = value - index if value >= index else value
-                pivot[j] = 2 * step % index
-            count += added
+                cell.cursor[j] += multiple * generators[g, j]
+        for block in range(0, longest, _BLOCK):
+            length, steps = min(_BLOCK, longest - block), cell.values[2]
+            for j in range(size):
+                step, residue = float(generators[0, j]), cell.residues[j]
+                start = cell.cursor[j] + block * step
+                for k in range(length):
+                    value = plus_product(start, steps[k], step)
+                    residue[k] = plus_product(value, np.floor((value + 0.5) * reciprocal), -whole)
+            for i in range(len(sums.primes)):
+                _add_powers(cell, length, forms[i], i, float(sums.primes[i]), stride)
 
 
 @helper
-def _power_sums(
-    residues: Array, index: int, rays: Array, shift: int, prime: int, values: Array, sums: Array
-) -> None:
-    """Sum the powers of the form over the cell's points."""
-    reciprocal, scale = 1.0 / prime, _inverse(index, prime)
-    value, power = values[0, :index], values[1, :index]
-    for k in range(index):
-        value[k], power[k] = shift * scale % prime, 1
-    for j in range(len(rays)):
-        weight, residue = rays[j] * scale % prime, residues[j]
-        for k in range(index):
-            value[k] += weight * residue[k]
-    for k in range(index):
-        value[k] = _reduced(value[k], prime, reciprocal)
-    sums[0] = index
-    for degree in range(1, len(sums)):
-        total = 0
-        for k in range(index):
-            power[k] = _reduced(power[k] * value[k], prime, reciprocal)
-            total += power[k]
-        sums[degree] = total % prime
-
-
-@helper
-def _add_cone(
-    rays: Array, anchor: int, sign: int, prime: int, series: Array, sums: Array, out: Array
+def _add_cell(
+    cone: Array, form: Array, prime: float, series: Array, powers: Array, todd: Array, total: Array
 ) -> None:
     """Add the constant term of the cone's function, split by powers of its anchor.
 
-    series[0] holds 1/k! and series[1] the coefficients of z / (e^z − 1).
+    From half the diagonal the Todd series is even, and the exponential of the rays' power sums.
     """
-    size = len(rays)
-    for k in range(size + 1):
-        sums[k] = sums[k] * series[0, k] % prime
-    denominator = 1
+    size, index, reciprocal = len(cone) - 2, float(cone[FACTS, INDEX]), 1 / prime
+    sums, terms, denominator = todd[0], todd[1], float(cone[FACTS, SIGN])
+    for m in range(size // 2 + 1):
+        sums[m] = 0.0
     for j in range(size):
-        denominator = -denominator * rays[j] % prime
-        for k in range(size, 0, -1):
-            total = 0
-            for m in range(k, -1, -1):
-                total = (total * rays[j] + series[1, m] * sums[k - m]) % prime
-            sums[k] = total
-    factor = sign * _inverse(denominator, prime)
-    for k in range(size + 1):
-        out[k] = (out[k] + factor * series[0, k] % prime * sums[size - k]) % prime
-        factor = factor * anchor % prime
+        slope = times(form[j], index, prime, reciprocal)
+        denominator = times(-denominator, slope, prime, reciprocal)
+        power = square = times(slope, slope, prime, reciprocal)
+        for m in range(1, size // 2 + 1):
+            sums[m], power = sums[m] + power, times(power, square, prime, reciprocal)
+    terms[0] = 1.0
+    for m in range(1, size // 2 + 1):
+        sums[m], term = times(sums[m], series[LOGARITHM, m], prime, reciprocal), 0.0
+        for k in range(1, m + 1):
+            term += times(sums[k], terms[m - k], prime, reciprocal)
+        terms[m] = times(term, series[INVERSES, m], prime, reciprocal)
+    factor, anchor = total[-1], times(form[ANCHOR], index, prime, reciprocal)
+    for degree in range(len(total) - 1):
+        term = 0.0
+        for k in range(size - degree, -1, -2):
+            scaled = times(powers[k], series[FACTORIALS, k], prime, reciprocal)
+            term += times(scaled, terms[(size - degree - k) // 2], prime, reciprocal)
+        term = times(
+            term, times(factor, series[FACTORIALS, degree], prime, reciprocal), prime, reciprocal
+        )
+        total[degree] = term + times(total[degree], denominator, prime, reciprocal)
+        factor = times(factor, anchor, prime, reciprocal)
+    total[-1] = times(total[-1], denominator, prime, reciprocal)
 
 
 @Kernel
 def sum_cones(
     part: int,
     parts: int,
-    indices: Array,
-    signs: Array,
-    generators: Array,
-    starts: Array,
+    stacks: Array,
     forms: Array,
-    primes: Array,
-    series: Array,
-    totals: Array,
-) -> None:
-    """Add to totals[part, prime] the cones' polynomial in the factor that dilates their anchors.
-
-    forms[cone, prime] is the linear form on each ray, on D times the shift, and on the anchor.
-    """
-    size, largest = starts.shape[1], 0
-    for cone in range(len(indices)):
-        largest = max(largest, indices[cone])
-    residues, values = np.empty((size, largest), np.int64), np.empty((2, largest), np.int64)
-    sums = np.empty(size + 1, np.int64)
-    for cone in range(part, len(indices), parts):
-        _list_residues(generators[cone], indices[cone], starts[cone], residues)
-        for i in range(len(primes)):
-            rays, shift, anchor = (
-                forms[cone, i, :size],
-                forms[cone, i, size],
-                forms[cone, i, -1],
-            )
-            _power_sums(residues, indices[cone], rays, shift, primes[i], values, sums)
-            _add_cone(rays, anchor, signs[cone], primes[i], series[i], sums, totals[part, i])
+    tops: Array,
+    sums: Sums,
+    budget: int,
+    turns: Array,
+) -> tuple[int, int]:
+    """Work each lane's stack of cones down for about `budget` terms; return those, and the share done."""
+    size, primes, done, spent = stacks.shape[2] - 2, sums.primes, 0, 0
+    cell = _Cell(
+        np.empty((size + 1, size + 1), np.int64),
+        np.empty(size, np.int64),
+        np.empty((size, _BLOCK)),
+        np.empty((3, _BLOCK)),
+        np.empty(len(primes)),
+        np.empty((len(primes), size + 1)),
+        np.empty((2, size + 1)),
+    )
+    for k in range(_BLOCK):
+        cell.values[2, k] = k
+    near, ratios = np.empty((size, size + 1)), np.empty((size + 1, size + 1))
+    spare, spare_form = (
+        np.empty((2, size + 2, stacks.shape[3]), np.int64),
+        np.empty((len(primes), size + 3)),
+    )
+    stride = 2 if sums.totals.shape[2] == 2 else 1
+    while True:
+        lane = next_turn(turns)[0]
+        if lane >= len(tops):
+            return spent, done
+        cones, top, work = stacks[lane], tops[lane], 0
+        while 0 < top <= len(cones) - size and work < budget:
+            top -= 1
+            cone, form = cones[top], forms[lane, top]
+            if cone[FACTS, INDEX] > sums.leaf:
+                reduce_basis(cone, size, near, ratios)
+                top = split(cones, forms[lane], top, primes, spare, spare_form)
+                work += SPLIT_TERMS * size * size
+                continue
+            _list_cell(cone, form, sums, cell, stride)
+            for i in range(len(primes)):
+                total = sums.totals[lane, i]
+                _add_cell(
+                    cone,
+                    form[i],
+                    float(primes[i]),
+                    sums.series[i],
+                    cell.powers[i],
+                    cell.todd,
+                    total,
+                )
+            work += size * (CELL_TERMS * size + cone[FACTS, INDEX] * (len(primes) + 1))
+            done += cone[FACTS, SHARE]
+        tops[lane], spent = top, spent + work

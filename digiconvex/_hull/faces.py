@@ -11,7 +11,7 @@ import numpy as np
 from .._lattice.arrays import exact
 from .._lattice.frames import to_flint
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick
+from .._runtime.tasks import Task, Tick, Unit
 from .facets import Facets
 
 Face = frozenset[int]
@@ -34,7 +34,7 @@ class FaceLattice:
         renumbered = np.full(len(rows), -1)
         renumbered[indices] = np.arange(len(indices))
         members = renumbered[facets.members]
-        yield Tick(len(members) / 5)
+        yield Tick(Unit.OBJECT, 2 * len(members))
         return cls(rows[indices], facets.owners()[members >= 0], members[members >= 0])
 
     def tangent_cone(self, vertex: int) -> tuple[list[int], Iterator[Face]]:
@@ -68,7 +68,7 @@ class FaceLattice:
                     if not gram:
                         simplex, gram = [apex, *base], pyramid
                     total += ratio * Fraction(math.isqrt(pyramid * gram), gram)
-                    yield Tick(30)
+                    yield Tick(Unit.OBJECT, 600)
                 known[face] = simplex, gram, total
             return known[face]
 

@@ -1,32 +1,63 @@
 """The facets of a pointed cone, or of the polytope that its rows stand for."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from .._lattice.arrays import box_of, compact, exact, multiply, slowdown, with_ones
-from .._lattice.simplex import arithmetics, limits_for
+from .._lattice.arrays import (
+    box_of,
+    compact,
+    distinct_keys,
+    exact,
+    multiply,
+    spread_sample,
+    with_ones,
+)
+from .._lattice.plane_kernels import Planes, Rows
+from .._lattice.planes import Space, as_integers, select
+from .._lattice.simplex import fat_simplex, start_simplex
 from .._runtime import memory
-from .._runtime.kernel import FULL, PAUSED, WIDE, Array
-from .._runtime.tasks import Entry, Task, Tick, TooLargeError, race, unmeasured
-from . import facet_kernels as kernels
+from .._runtime.kernel import FULL, PAUSED, Array
+from .._runtime.lazy import lazy
+from .._runtime.tasks import Entry, Task, Tick, TooLargeError, Unit, race, unmeasured
+from . import triangle_kernels as triangles
+from . import workspace as fields
+from .facet_kernels import Options, grow_hull
 from .programming import Oracle
 from .vertex_kernels import mark_vertices
 
-_SLICE = 20_000_000  # kernel work, of about a nanosecond each, between two ticks
+# Products between two ticks. Slices start small, so that a small hull needs no compilation.
+_FIRST_SLICE, _LAST_SLICE = 50_000, 20_000_000
+# From this dimension on, the search from outside joins in after so many products.
+_OUTSIDE_FROM, _OUTSIDE_DELAY = 5, 100_000_000
 _TOO_MANY = "the hull has too many facets to list; in_convex_hull and method='lp' do without them"
 
 
-class Facets(NamedTuple):
+@dataclass
+class Facets:
     """Facet i has planes[i] and holds the rows members[starts[i]:starts[i + 1]].
 
     Every vertex is listed on all its facets; other rows may be. `equations` vanish on all rows.
     """
 
-    planes: Array
+    find_planes: Callable[[], Array]  # vertices and volumes do without them
     starts: Array
     members: Array
     equations: Array
+    simplices: Array | None = None  # a triangulation of the boundary, where one is at hand
+
+    @classmethod
+    def of_planes(cls, planes: Array, starts: Array, members: Array) -> "Facets":
+        return cls(planes.view, starts, members, planes[:0])
+
+    @lazy
+    def planes(self) -> Array:
+        return self.find_planes()
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
 
     def walls(self) -> Array:
         """Return inequalities that describe the hull, flat or not."""
@@ -34,73 +65,133 @@ class Facets(NamedTuple):
 
     def owners(self) -> Array:
         """Return the facet of each entry of `members`."""
-        return np.repeat(np.arange(len(self.planes)), np.diff(self.starts))
+        return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
     def vertex_indices(self) -> Task[Array]:
         degrees = np.bincount(self.members)
-        rank = self.planes.shape[1] - len(self.equations)
-        if rank <= 4:  # up to three dimensions, only vertices lie on that many facets
+        rank = self.equations.shape[1] - len(self.equations)
+        # Up to three dimensions and on simplices, only vertices lie on that many facets.
+        if rank <= 4 or len(self.members) == (rank - 1) * len(self):
             return np.flatnonzero(degrees >= rank - 1)
         owners, signatures = self.owners(), np.zeros_like(degrees)
         np.bitwise_or.at(signatures, self.members, 1 << (owners & 63))
         facets = owners[np.argsort(self.members, kind="stable")]
-        members = self.members[np.lexsort((-degrees[self.members], owners))]
+        members = self.members[np.argsort(owners * (len(self) + 1) - degrees[self.members])]
         firsts, vertex = np.append(0, np.cumsum(degrees)), np.empty(len(degrees), bool)
         done, arguments = 0, (self.starts, members, firsts, facets, signatures, vertex)
         while done < len(vertex):
-            done, work = mark_vertices(*arguments, done)
-            yield Tick(work / 500)
+            done, work = mark_vertices(*arguments, done, steps=20 * len(members))
+            yield Tick(Unit.PRODUCT, work)
         return np.flatnonzero(vertex)
+
+    def edges(self) -> Task[tuple[Array, Array]]:
+        """Return the two vertices and the two facets of each edge of a 3D polytope."""
+        assert self.simplices is not None
+        is_vertex = np.zeros(self.members.max() + 1, bool)
+        is_vertex[(yield from self.vertex_indices())] = True
+        kept = is_vertex[self.members]
+        order = np.argsort(self.members[kept], kind="stable")
+        members, owners = self.members[kept][order].tolist(), self.owners()[kept][order].tolist()
+        around: dict[int, list[int]] = {}
+        shared: dict[tuple[int, int], list[int]] = {}
+        for vertex, facet in zip(members, owners, strict=True):
+            for other in around.setdefault(vertex, []):
+                shared.setdefault((other, facet), []).append(vertex)
+            around[vertex].append(facet)
+        pairs = {facets: ends for facets, ends in shared.items() if len(ends) == 2}
+        return np.array(list(pairs.values())), np.array(list(pairs))
 
 
 def polytope_facets(points: Array) -> Task[Facets]:
     """Find the facets of full-dimensional points, from the inside or the outside."""
-    inside = cone_facets(with_ones(points))
-    if points.shape[1] < 5:
+    dimension = points.shape[1]
+    if dimension == 3:
+        return (yield from _with_room(partial(_triangulate, with_ones(points)), 4, 3 * len(points)))
+    inside = cone_facets(with_ones(points), of_points=True)
+    if dimension < _OUTSIDE_FROM:
         return (yield from inside)
-    outside = Entry(_from_outside(points), delay=200_000, handicap=3 if points.shape[1] < 8 else 1)
-    return (yield from race({"inside": Entry(inside), "outside": outside}))[1]
+    outside = Entry(_from_outside(points), _OUTSIDE_DELAY, handicap=3 if dimension < 8 else 1)
+    entries = {"inside": Entry(inside), "outside": outside}
+    return (yield from race(entries, lambda tick: tick.amount))[1]
 
 
-def cone_facets(rows: Array) -> Task[Facets]:
-    """Insert rows one by one, in the narrowest arithmetic and the least room that will do."""
-    size = rows.shape[1]
-    room = 256 + min(len(rows) * (2 if size <= 4 else (size - 2) ** 2), 1 << 18)
-    dtypes = list(arithmetics(rows))
-    while True:
-        if not memory.fits(room * size * 200):
-            raise TooLargeError(_TOO_MANY)
-        result = yield from _insert_all(rows.astype(dtypes[0], copy=False), room)
+def cone_facets(values: Array, of_points: bool = False, merges: bool = True) -> Task[Facets]:
+    """Insert rows one by one. They are points with a 1 appended, or else any rays."""
+    size = values.shape[1]
+    search = partial(_insert_all, values, Options(of_points, merges))
+    return _with_room(search, size, len(values) * max(2 * (size - 3) ** 4, 3))
+
+
+def _with_room(search: Callable[[int], Task[Facets | int]], size: int, guess: int) -> Task[Facets]:
+    """Search with room for more and more facets. Room that is not touched costs nothing."""
+    room = 256 + min(guess, 1 << 17)
+    while memory.fits(room * size * 200):
+        result = yield from search(room)
         if isinstance(result, Facets):
             return result
-        if result == WIDE:
-            dtypes.pop(0)
-        elif result == FULL:
-            room *= 4
-        else:
-            raise TooLargeError(_TOO_MANY)
+        if result != FULL:
+            break
+        room *= 4
+    raise TooLargeError(_TOO_MANY)
 
 
-def _insert_all(rows: Array, room: int) -> Task[Facets | int]:
-    size, factor = rows.shape[1], slowdown(rows)
-    planes = np.empty((room, size + 2), rows.dtype)
-    table = np.empty((room, kernels.TABLE_FIELDS), np.int64)
-    marks = np.empty((len(rows), kernels.MARK_FIELDS), np.int64)
-    pool = np.empty(room * 8 * size, np.int64)
-    workspace = (rows, limits_for(rows), planes, table, marks, pool)
-    status, spent = kernels.begin_hull(*workspace) or PAUSED, 0
+def _in_slices(grow: Callable[..., int], counters: Array, work: int, first: int) -> Task[int]:
+    """Call a kernel with ever larger budgets while it pauses. Beginning takes `first` steps."""
+    status, length = PAUSED, _FIRST_SLICE
     while status == PAUSED:
-        status = kernels.grow_hull(*workspace, spent + _SLICE // factor)
-        work, spent = int(pool[kernels.WORK]) - spent, int(pool[kernels.WORK])
-        yield Tick(50 + work * factor / 500)
-    if status:
+        spent = int(counters[work])
+        status = grow(spent + length, steps=length + first * (not spent))
+        yield Tick(Unit.PRODUCT, int(counters[work]) - spent + 10_000)
+        length = min(2 * length, _LAST_SLICE)
+    return status
+
+
+def _triangulate(values: Array, room: int) -> Task[Facets | int]:
+    space = Space.of(values)
+    wide = not space.is_small
+    rows, planes = space.rows(values, wide), space.planes(room, wide)
+    mesh = triangles.new_mesh(len(values), room)
+    owners = np.full(room, -1, np.int32)
+    grow = partial(triangles.grow_mesh, mesh, planes, rows, _first_corners(values), owners)
+    if status := (yield from _in_slices(grow, mesh.counters, triangles.WORK, 12 * len(values))):
         return status
-    alive = np.flatnonzero(table[: pool[kernels.SLOTS], kernels.ALIVE])
-    firsts, counts = table[alive, kernels.POINTS], table[alive, kernels.POINTS + 1]
-    starts = np.append(0, np.cumsum(counts))
-    members = pool[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], counts)]
-    equations = compact(planes[pool[kernels.RANK] : size, :size])
-    return Facets(compact(planes.take(alive, axis=0)[:, :size]), starts, members, equations)
+    owners = owners[: mesh.counters[triangles.SLOTS]]
+    alive, firsts = np.flatnonzero(owners >= 0), np.flatnonzero(owners == np.arange(len(owners)))
+    simplices = planes.corners.take(alive, axis=0).astype(np.int64)
+    keys = distinct_keys((owners[alive, None].astype(np.int64) << 32 | simplices).ravel())
+    starts = np.append(np.searchsorted(keys, firsts << 32), len(keys))
+    find_planes = _later(planes, firsts, rows)
+    return Facets(find_planes, starts, keys & 2**32 - 1, np.empty((0, 4), np.int64), simplices)
+
+
+def _first_corners(values: Array) -> Array:
+    """Index a fat tetrahedron, among a few rows if they hold one."""
+    some = np.concatenate([values.argmin(axis=0), spread_sample(np.arange(len(values)), 24)])
+    corners = some[fat_simplex(values[some])]
+    return corners if len(corners) == 4 else fat_simplex(values)
+
+
+def _later(planes: Planes, which: Array, rows: Rows) -> Callable[[], Array]:
+    return partial(as_integers, select(planes, which), rows)
+
+
+def _insert_all(values: Array, options: Options, room: int) -> Task[Facets | int]:
+    space, size = Space.of(values), values.shape[1]
+    rows, planes = space.rows(values), space.planes(room)
+    hull = fields.new_workspace(len(values), size, room)
+    corners = start_simplex(planes, rows)
+    grow = partial(grow_hull, hull, planes, rows, corners, options)
+    if status := (yield from _in_slices(grow, hull.counters, fields.WORK, 3 * values.size)):
+        return status
+    table = hull.table[: hull.counters[fields.SLOTS]]
+    alive = np.flatnonzero(table[:, fields.ALIVE])
+    firsts, counts = table[alive, fields.POINTS], table[alive, fields.POINTS + 1]
+    starts = np.append(0, np.cumsum(counts, dtype=np.int64))
+    members = hull.pool[np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], counts)]
+    members = members.astype(np.int64)
+    equations = _later(planes, np.arange(len(corners), size), rows)()
+    simplices = members.reshape(len(alive), -1) if (counts == size - 1).all() else None
+    return Facets(_later(planes, alive, rows), starts, members, equations, simplices)
 
 
 def _from_outside(points: Array) -> Task[Facets]:
@@ -118,16 +209,15 @@ def _from_outside(points: Array) -> Task[Facets]:
     while True:
         corners = (yield from cone_facets(compact(exact([*found, *enclosure])))).planes
         strays = [corner for corner in corners.tolist() if tuple(corner) not in known]
+        yield Tick(Unit.PRODUCT, 200 * corners.size)
         if not strays:
             break
         queries = compact(exact(strays[:: len(strays) // (len(found) + 4) + 1]))
         # A corner of an enclosing polytope that lay in the hull would be one of its points.
         cuts = (yield from unmeasured(oracle.separate(queries)))[1]
         found.update(dict.fromkeys(map(tuple, cuts.tolist())))
-    planes = compact(exact(list(found)))
-    members = []
+    planes, members = compact(exact(list(found))), []
     for plane in planes:
         members.append(np.flatnonzero(multiply(rows, plane[:, None]) == 0))
-        yield Tick(50 + rows.size / 200)
-    starts = np.cumsum([0, *map(len, members)])
-    return Facets(planes, starts, np.concatenate(members), planes[:0])
+        yield Tick(Unit.PRODUCT, 20_000 + 3 * rows.size)
+    return Facets.of_planes(planes, np.cumsum([0, *map(len, members)]), np.concatenate(members))

@@ -2,14 +2,16 @@
 
 import numpy as np
 
-from .._lattice.arrays import box_of, compact, exact, sorted_points
+from .._lattice.arrays import box_of, compact, exact, sorted_points, with_ones
 from .._lattice.frames import Frame, fit_frame, sampled_frame
 from .._plane import polygon
 from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
 from .._runtime.tasks import Task
-from . import thinning
+from .faces import FaceLattice
 from .facets import Facets, polytope_facets
+
+_WORTH_SAMPLING = 2048  # points, for finding their frame
 
 
 class Polytope:
@@ -24,21 +26,21 @@ class Polytope:
             self.points = points[[points.argmin(), points.argmax()]]
         elif self.dimension == 2:
             self.points = polygon.vertices_of_sorted(sorted_points(points))
-        else:  # repeats only cost time, and sorting them out pays from four dimensions on
-            self.points = points if self.dimension == 3 else sorted_points(points)
+        else:  # repeats only cost time, and sorting them out pays from five dimensions on
+            self.points = points if self.dimension <= 4 else sorted_points(points)
         self._facets: Facets | None = None
+        self._faces: FaceLattice | None = None
         self._search: Task[Facets] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_search": None}  # a generator cannot be pickled
+        return vars(self) | {"_search": None, "_faces": None}  # a generator cannot be pickled
 
     @classmethod
     def fitted(cls, points: Array, frame: Frame, least_count: int) -> "Polytope":
         """Return the hull of points in any position, given in the local coordinates of `frame`."""
-        costly = thinning.is_costly(points)
-        inner = sampled_frame(points) if costly else fit_frame(points, least_count)
-        local, thin = inner.local(points), costly and points.shape[1] > 2
-        return cls(thinning.drop_deep_points(local) if thin else local, frame.then(inner))
+        many = len(points) > _WORTH_SAMPLING and not least_count
+        inner = sampled_frame(points) if many else fit_frame(points, least_count)
+        return cls(inner.local(points), frame.then(inner))
 
     @lazy
     def box(self) -> tuple[list[int], list[int]]:
@@ -65,19 +67,25 @@ class Polytope:
         facets = yield from self.facets()
         return self.points[(yield from facets.vertex_indices())]
 
+    def faces(self) -> Task[FaceLattice]:
+        if self._faces is None:
+            facets = yield from self.facets()
+            self._faces = yield from FaceLattice.of_rows(with_ones(self.points), facets)
+        return self._faces
+
     def _planar_facets(self) -> Facets:
         index = np.arange(len(self.points))
         if self.dimension == 2:
             planes = polygon.edge_planes(self.points)
             ends = np.column_stack([index, np.roll(index, -1)]).ravel()
-            return Facets(planes, 2 * np.append(index, len(index)), ends, planes[:0])
+            return Facets.of_planes(planes, 2 * np.append(index, len(index)), ends)
         (low,), (high,) = self.points.tolist()
         planes = compact(exact([[-1, low], [1, -high]]))
-        return Facets(planes, np.arange(3), index, planes[:0])
+        return Facets.of_planes(planes, np.arange(3), index)
 
     def shadow(self) -> "Polytope":
         """Return the projection along the last axis."""
         points = self.points
         if self._facets is not None:
             points = points.take(np.flatnonzero(np.bincount(self._facets.members)), axis=0)
-        return Polytope(points[:, :-1], Frame.at([0] * (self.dimension - 1)))
+        return Polytope(points[:, :-1], Frame.of_axes(self.dimension - 1))

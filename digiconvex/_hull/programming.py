@@ -2,68 +2,70 @@
 
 import numpy as np
 
-from .._lattice.arrays import box_of, compact, exact, reach_of, slowdown, with_ones
-from .._lattice.simplex import fat_simplex, limits_for
-from .._runtime.kernel import WIDE, Array
-from .._runtime.tasks import Task, Tick
-from .._runtime.threads import parts_for
-from .programming_kernels import INSIDE, locate
+from .._lattice import limbs
+from .._lattice.arrays import compact, exact, with_ones
+from .._lattice.plane_kernels import Rows
+from .._lattice.planes import Space, as_integers, select
+from .._lattice.simplex import start_simplex
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task, Tick, Unit
+from .._runtime.threads import run_parts
+from .programming_kernels import FIRST_QUERY, locate
 
-_SLICE = 50_000  # microseconds of work between two ticks
+# Products between two ticks, and the fewest that are worth a thread.
+_SLICE, _GRAIN = 20_000_000, 1_000_000
+# Queries are shared out whatever the number of threads, so that the work is always the same.
+_QUERIES_AT_ONCE, _MOST_SHARES = 1 << 14, 8
 
 
 class Oracle:
     """Membership in a full-dimensional hull of points, each grown to a cube of half-side `pad`."""
 
     def __init__(self, points: Array, pad: int = 0) -> None:
-        self._rows, self._pad = with_ones(points), pad
-        seeds = self._rows
+        self._values, self._pad = with_ones(points), pad
+        size, seeds = self._values.shape[1], self._values
         if pad:
-            size = points.shape[1]
-            cube_corners = pad * (2 * np.eye(size + 1, size, dtype=np.int64) - 1)
+            cube_corners = pad * (2 * np.eye(size, size - 1, dtype=np.int64) - 1)
             seeds = with_ones(points[0] + cube_corners)
-        corners, self._start = fat_simplex(seeds)
+        space = Space.of(seeds)
+        planes, rows = space.planes(size), space.rows(seeds)
+        corners = start_simplex(planes, rows)
+        self._start = as_integers(planes, rows)
         self._centre = compact(exact(seeds[corners]).sum(axis=0, keepdims=True))
-        self._reach = compact(exact([reach_of(box_of(self._rows))]) + pad)
+        self._reach = compact(exact([Space.of(self._values).reach]) + pad)
 
     def separate(self, queries: Array) -> Task[tuple[Array, Array]]:
         """Tell which homogeneous queries are inside; give the others a facet that cuts them off."""
-        size = self._rows.shape[1]
-        statuses, facets = np.full(len(queries), WIDE), np.zeros(queries.shape, np.int64)
-        for dtype in (np.int64, object):
-            todo = np.flatnonzero(statuses == WIDE)
-            if not len(todo) or not (dtype is object or self._fits_machine(queries)):
-                continue
-            facets = facets.astype(dtype, copy=False)
-            cost = 2 * size * size * (len(self._rows) / 2000 + size / 100) * slowdown(facets)
-            step = int(_SLICE / cost) + 1
-            for start in range(0, len(todo), step):
-                chunk = todo[start : start + step]
-                statuses[chunk], facets[chunk] = self._locate(queries[chunk].astype(dtype), cost)
-                yield Tick(100 + cost * len(chunk), start / len(todo))
-        return statuses == INSIDE, facets
+        size = self._values.shape[1]
+        inside = np.zeros(len(queries), bool)
+        if not len(queries):
+            return inside, queries
+        space = Space.of(self._reach, self._centre, queries)
+        rows = space.rows(self._values)
+        first = space.load(self._start)
+        assert first.limbs
+        cuts = np.empty((len(queries), *first.limbs.planes.shape[1:]), np.uint64)
+        each = size * (self._values.size // 3 + 15 * size * size)  # a guess at the products
+        layout = np.array([0] * (size + 1) + list(range(size)))
 
-    def _fits_machine(self, queries: Array) -> bool:
-        limits = limits_for(self._reach, self._centre, queries)
-        narrow = slowdown(limits) == slowdown(self._start) == 1
-        return narrow and bool((abs(self._start) <= limits).all())
+        def work_on(some: Array) -> tuple[int, int]:
+            # The scratch ray must have the limbs for any corner, which the reach has.
+            rays: Rows = space.rows(np.vstack([self._centre, self._reach, queries[some]]))
+            assert len(rays.near) == FIRST_QUERY + len(some)
+            found, planes = inside[some], cuts[some]
+            arguments = (select(first, layout), rows, self._pad, rays, found, planes, _SLICE)
+            done, work = locate(*arguments, steps=2 * each * len(some))
+            inside[some[:done]], cuts[some[:done]] = found[:done], planes[:done]
+            return done, work
 
-    def _locate(self, queries: Array, cost: float) -> tuple[Array, Array]:
-        dtype, size = queries.dtype, queries.shape[1]
-        parts = parts_for(cost * len(queries), 200)
-        rays = np.ones((parts, 3, size), dtype)
-        rays[:, 0] = self._centre
-        statuses, facets = np.empty(len(queries), np.int64), np.empty_like(queries)
-        locate.in_parts(
-            parts,
-            self._rows.astype(dtype, copy=False),
-            self._pad,
-            self._start.astype(dtype, copy=False),
-            limits_for(self._reach, self._centre, queries),
-            rays,
-            np.empty((parts, size, size), dtype),
-            queries,
-            facets,
-            statuses,
-        )
-        return statuses, facets
+        todo = np.arange(len(queries))
+        while len(todo):
+            now, todo = todo[:_QUERIES_AT_ONCE], todo[_QUERIES_AT_ONCE:]
+            parts = min(each * len(now) // _GRAIN + 1, _MOST_SHARES, len(now))
+            shares = [now[part::parts] for part in range(parts)]
+            results = run_parts(lambda part: work_on(shares[part]), parts)  # noqa: B023
+            left = (some[done:] for some, (done, _) in zip(shares, results, strict=True))
+            todo = np.concatenate([*left, todo])
+            work = sum(work for _, work in results) + 100_000
+            yield Tick(Unit.PRODUCT, work, 1 - len(todo) / len(queries))
+        return inside, compact(limbs.from_limbs(cuts))

@@ -1,78 +1,130 @@
-"""The simplex method: a walk from simplex to simplex along a ray."""
+"""The simplex method: a walk from simplex to simplex along a ray.
 
-from .._lattice.integers import cross, widen
-from .._lattice.simplex_kernels import height, pivot
-from .._runtime.kernel import WIDE, Array, Kernel, helper
+With rows of size s, planes 0 to s − 1 are the facets of the simplex at hand, plane s is spare, and
+the s after it are those of the first simplex. The ray starts at row 0 of `rays`, inside that.
+"""
 
-OUTSIDE, INSIDE = 0, 1
+import numpy as np
+
+from .._lattice import limbs
+from .._lattice.plane_kernels import ERROR, Limbs, Planes, Rows, fill_limbs, height, settle, turn
+from .._lattice.simplex_kernels import pivot
+from .._lattice.vectors import dot
+from .._runtime.kernel import Array, Kernel, helper
+
+_CORNER = 1  # the row of `rays` that is scratch; the queries follow
+FIRST_QUERY = 2
 
 
 @helper
-def _exits_sooner(planes: Array, a: int, b: int, ray: Array) -> bool:
+def _copy_plane(planes: Planes, source: int, target: int) -> None:
+    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    for j in range(planes.near.shape[1]):
+        planes.near[target, j] = planes.near[source, j]
+    for j in range(len(planes.reach) if planes.near[source, ERROR] else 0):
+        limbs.copy(wide.planes[target, j], wide.planes[source, j])
+
+
+@helper
+def _exits_sooner(planes: Planes, a: int, b: int, rays: Rows, query: int) -> bool:
     """Compare where the ray crosses two planes, nudging its start lexicographically on a tie."""
-    rise_a, rise_b = height(planes, a, ray, 1), height(planes, b, ray, 1)
-    order = cross(height(planes, a, ray, 0), rise_b, height(planes, b, ray, 0), rise_a)
-    for j in range(ray.shape[1]):
-        if order == widen(0):
-            order = cross(planes[a, j], rise_b, planes[b, j], rise_a)
-    return order > widen(0)
+    near, spare = planes.near, len(planes.reach)
+    depth_a, rise_a = dot(near, a, rays.near, 0), dot(near, a, rays.near, query)
+    depth_b, rise_b = dot(near, b, rays.near, 0), dot(near, b, rays.near, query)
+    size_a, size_b = abs(depth_a) + abs(rise_a), abs(depth_b) + abs(rise_b)
+    error_a, error_b = near[a, ERROR] + size_a * 2.0**-51, near[b, ERROR] + size_b * 2.0**-51
+    order = depth_a * rise_b - depth_b * rise_a
+    if abs(order) > 2 * (error_a * (size_b + error_b) + error_b * (size_a + error_a)):
+        return order > 0
+    turn(planes, a, b, rays, query, spare)
+    order = height(planes, spare, rays, 0)
+    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    fill_limbs(wide, planes, spare, rays)
+    for j in range(spare):
+        order = order if order else limbs.sign(wide.planes[spare, j])
+    return order > 0
 
 
 @helper
-def _walk(rows: Array, pad: int, start: Array, ray: Array, planes: Array, limits: Array) -> int:
-    """Follow the ray from ray[0], inside simplex `start`, to ray[1], from simplex to simplex.
+def _beyond(planes: Planes, plane: int, rows: Rows) -> int:
+    """Return a row beyond a plane, about the farthest, or -1."""
+    best, farthest = -np.inf, 0
+    for row in range(len(rows.near)):
+        estimate = dot(planes.near, plane, rows.near, row)
+        if estimate > best:
+            best, farthest = estimate, row
+    if best > planes.near[plane, ERROR]:
+        return farthest
+    best, farthest = 0.0, -1
+    for row in range(len(rows.near) if planes.near[plane, ERROR] else 0):
+        distance = height(planes, plane, rows, row)
+        if distance > best:
+            best, farthest = distance, row
+    return farthest
 
-    The hull is that of the rows, each grown to a cube of half-side `pad`; ray[2] is scratch.
-    Return INSIDE, WIDE, or OUTSIDE with the facet that the ray leaves by as plane 0.
+
+@helper
+def _corner_beyond(planes: Planes, plane: int, rows: Rows, rays: Rows, pad: int) -> bool:
+    """Set the scratch ray to a corner beyond a plane of some row's cube, if there is one."""
+    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    spare, one = len(planes.reach), wide.minors[0]
+    _copy_plane(planes, plane, spare)
+    if pad:
+        fill_limbs(wide, planes, spare, rows)
+        entries = wide.planes[spare]
+        for j in range(spare - 1):
+            limbs.add_multiple(entries[spare - 1], entries[j], pad * limbs.sign(entries[j]))
+        settle(wide, planes, spare)
+    row = _beyond(planes, spare, rows)
+    limbs.assign(one, 1)
+    for j in range(spare if row >= 0 else 0):
+        entry = rays.exact[_CORNER, j]  # type: ignore[index]
+        limbs.copy(entry, rows.exact[row, j])  # type: ignore[index]
+        rays.near[_CORNER, j] = rows.near[row, j]
+        if pad and j < spare - 1:
+            limbs.add_multiple(entry, one, pad if limbs.sign(wide.planes[spare, j]) > 0 else -pad)
+            rays.near[_CORNER, j] = limbs.approximate(entry, wide.shifts[j])
+    return row >= 0
+
+
+@helper
+def _walk(planes: Planes, rows: Rows, pad: int, rays: Rows, query: int) -> tuple[int, int]:
+    """Follow the ray to a query; return the plane that it leaves the hull by or -1, and the pivots.
+
+    The hull is that of the rows, each grown to a cube of half-side `pad`.
     """
-    size = rows.shape[1]
-    for i in range(size):
-        for j in range(size):
-            planes[i, j] = start[i, j]
+    size, pivots = len(planes.reach), 0
+    for plane in range(size):
+        _copy_plane(planes, size + 1 + plane, plane)
     while True:
-        door = -1
+        door, pivots = -1, pivots + 1
         for plane in range(size):
-            if height(planes, plane, ray, 1) > 0:  # noqa: SIM102
-                if door < 0 or _exits_sooner(planes, plane, door, ray):
+            if height(planes, plane, rays, query) > 0:  # noqa: SIM102
+                if door < 0 or _exits_sooner(planes, plane, door, rays, query):
                     door = plane
-        if door < 0:
-            return INSIDE
-        best, farthest = height(planes, door, rows, 0), 0
-        for row in range(len(rows)):
-            distance = height(planes, door, rows, row)
-            if distance > best:
-                best, farthest = distance, row
-        for j in range(size - 1):
-            ray[2, j] = rows[farthest, j] + (pad if planes[door, j] > 0 else -pad)
-        if height(planes, door, ray, 2) == 0:
-            for j in range(size):
-                planes[0, j] = planes[door, j]
-            return OUTSIDE
-        if not pivot(planes, size, door, ray, 2, limits):
-            return WIDE
+        if door < 0 or not _corner_beyond(planes, door, rows, rays, pad):
+            return door, pivots
+        pivot(planes, size, door, rays, _CORNER)
 
 
 @Kernel
 def locate(
-    part: int,
-    parts: int,
-    rows: Array,
-    pad: int,
-    start: Array,
-    limits: Array,
-    rays: Array,
-    planes: Array,
-    queries: Array,
-    facets: Array,
-    statuses: Array,
-) -> None:
-    """Give each query a status and, when OUTSIDE, a facet that cuts it off.
+    planes: Planes, rows: Rows, pad: int, rays: Rows, inside: Array, cuts: Array, budget: int
+) -> tuple[int, int]:
+    """Mark the queries inside, and give the others a facet that cuts them off, in limbs.
 
-    Each part has scratch planes, and a ray whose rows start as the centre of `start`, then 1s.
+    Stop after about `budget` products; return the number of queries done, and of products.
     """
-    for i in range(part, len(queries), parts):
-        for j in range(rows.shape[1]):
-            rays[part, 1, j] = queries[i, j]
-        statuses[i] = _walk(rows, pad, start, rays[part], planes[part], limits)
-        for j in range(rows.shape[1]):
-            facets[i, j] = planes[part, 0, j]
+    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    size, work = len(planes.reach), 0
+    for i in range(len(inside)):
+        if work > budget:
+            return i, work
+        door, pivots = _walk(planes, rows, pad, rays, FIRST_QUERY + i)
+        inside[i], door = door < 0, max(door, 0)
+        turning = size * size * (200 * wide.planes.shape[2] if planes.near[door, ERROR] else 15)
+        work += pivots * (len(rows.near) * size // 3 + turning)
+        fill_limbs(wide, planes, door, rows)
+        for j in range(size):
+            limbs.copy(cuts[i, j], wide.planes[door, j])
+    return len(inside), work

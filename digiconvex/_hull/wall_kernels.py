@@ -2,6 +2,7 @@
 
 from numba import prange
 
+from .._lattice.plane_kernels import Planes, Rows, height
 from .._runtime.kernel import Array, Kernel, helper
 from .._runtime.turns import next_turn
 
@@ -30,3 +31,13 @@ def satisfy(points: Array, columns: Array, out: Array, heights: Array, turns: Ar
             for i in range(start, stop):
                 out[i] = _is_within(points[i], columns, heights[part, : columns.shape[1]])
             start, stop = next_turn(turns)
+
+
+@Kernel
+def satisfy_wide(planes: Planes, rows: Rows, out: Array) -> None:
+    """Like `satisfy`, for heights of any width."""
+    for row in range(len(out)):
+        plane = 0
+        while plane < len(planes.near) and height(planes, plane, rows, row) <= 0:
+            plane += 1
+        out[row] = plane == len(planes.near)

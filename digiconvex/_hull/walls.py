@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from .._lattice.arrays import box_of, magnitude, reach_of, slowdown
+from .._lattice.arrays import box_of, magnitude, reach_of, with_ones
+from .._lattice.planes import Space
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick
+from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
 from .._runtime.turns import new_turns
-from .wall_kernels import satisfy
+from .wall_kernels import satisfy, satisfy_wide
+
+# Products between two ticks, and the fewest that are worth a thread.
+_SLICE, _GRAIN = 500_000_000, 500_000
 
 
 class Walls:
@@ -16,26 +20,30 @@ class Walls:
     def __init__(self, planes: Array, reach: list[int]) -> None:
         widest = [magnitude(column) for column in planes.T]
         bound = sum(map(int.__mul__, [*reach, 1], widest)) + max(reach + widest)
-        dtype = np.int32 if bound < 2**31 else np.int64 if bound < 2**63 else object
-        self._columns = planes.T.astype(dtype, order="C")
-        self.cost = self._columns.size / 20_000 * slowdown(self._columns) * (1 + (bound >= 2**31))
+        self._products, self._space = planes.size, Space([max(side, 1) for side in (*reach, 1)])
+        self._wide = self._space.load(planes) if bound >= 2**63 else None
+        if self._wide is None:
+            self._columns = planes.T.astype(np.int32 if bound < 2**31 else np.int64, order="C")
 
     def hold(self, points: Array) -> Array:
         """Mark the points on the inner side of every plane."""
-        dtype, out = self._columns.dtype, np.empty(len(points), bool)
-        parts = parts_for(self.cost * len(points), 50)
+        out, steps = np.empty(len(points), bool), self._products * len(points)
+        if self._wide is not None:
+            satisfy_wide(self._wide, self._space.rows(with_ones(points)), out, steps=steps)
+            return out
+        dtype, parts = self._columns.dtype, parts_for(steps, _GRAIN)
         # The margin keeps the threads' lines out of reach of each other's prefetching.
         heights = np.empty((parts, self._columns.shape[1] + 1024), dtype)
         points, turns = points.astype(dtype, order="C"), new_turns(len(points), parts)
-        satisfy.in_prange(parts, points, self._columns, out, heights, turns)
+        satisfy.in_prange(parts, points, self._columns, out, heights, turns, steps=steps)
         return out
 
     def test(self, points: Array) -> Task[Array]:
         """Like `hold`, a slice at a time."""
-        out, step = np.empty(len(points), bool), int(100_000 / self.cost) + 1
+        out, step = np.empty(len(points), bool), _SLICE // self._products + 1
         for start in range(0, len(points), step):
-            out[start : start + step] = self.hold(points[start : start + step])
-            yield Tick(self.cost * min(step, len(points) - start), start / len(points))
+            out[start : start + step] = found = self.hold(points[start : start + step])
+            yield Tick(Unit.PRODUCT, self._products * len(found), start / len(points))
         return out
 
 

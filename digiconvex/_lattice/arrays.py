@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._runtime.kernel import INTERPRETER_COST, Array
+from .._runtime.kernel import Array
 from .._runtime.threads import parts_for
 from .box_kernels import find_extremes
 
@@ -47,14 +47,9 @@ def exact(values: object) -> Array:
     return _to_int(np.array(values, dtype=object))
 
 
-def slowdown(values: Array) -> int:
-    """Return the factor by which these values slow a kernel down."""
-    return INTERPRETER_COST if values.dtype == object else 1
-
-
 def pass_parts(points: Array) -> int:
     """Return the number of threads worth using on one pass over the points."""
-    return parts_for(len(points), 1 << 17)
+    return parts_for(points.size, 1 << 18)
 
 
 def box_of(points: Array) -> Box:
@@ -64,7 +59,7 @@ def box_of(points: Array) -> Box:
         return columns.min(axis=1).tolist(), columns.max(axis=1).tolist()
     streams, lag = streams_of(points)
     lanes = np.tile(streams[:, :lag], (pass_parts(points), 2, 1, 128))
-    find_extremes.in_parts(len(lanes), streams, lag, lanes)
+    find_extremes.in_parts(len(lanes), streams, lag, lanes, steps=points.size * 8)
     boxes = np.moveaxis(lanes.reshape(len(lanes), 2, -1, 128, lag), 3, 0)
     return merge_boxes(boxes.reshape(-1, 2, points.shape[1]))
 
@@ -80,6 +75,10 @@ def merge_boxes(boxes: Array) -> Box:
 
 def shape_of(box: Box) -> list[int]:
     return [high - low + 1 for low, high in zip(*box, strict=True)]
+
+
+def cells_of(box: Box) -> int:
+    return math.prod(shape_of(box))
 
 
 def reach_of(box: Box) -> list[int]:

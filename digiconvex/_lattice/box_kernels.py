@@ -4,7 +4,7 @@
 line per axis with a lag of 1.
 """
 
-from .._runtime.kernel import Array, Kernel, helper, share
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper, share
 
 
 @helper
@@ -16,7 +16,7 @@ def _widen_lanes(stream: Array, lows: Array, highs: Array) -> None:
 
 
 @Kernel
-def find_extremes(part: int, parts: int, streams: Array, lag: int, lanes: Array) -> None:
+def find_extremes(part: int, parts: int, streams: ReadOnly, lag: int, lanes: Array) -> None:
     """Deal the streams into lanes[part, 0 or 1, line], which keep their lowest or highest value."""
     start, stop = share(streams.shape[1] // lag, part, parts)
     for line in range(len(streams)):

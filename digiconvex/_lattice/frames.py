@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -11,6 +12,7 @@ from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
 from .arrays import (
     box_of,
+    cells_of,
     compact,
     exact,
     magnitude,
@@ -22,6 +24,9 @@ from .arrays import (
     with_ones,
 )
 from .simplex import fat_simplex
+
+# Rows along an axis this many times shorter than the longest are too many.
+SHORT_ROWS = 8
 
 
 @dataclass(frozen=True)
@@ -37,13 +42,22 @@ class Frame:
     backward: Array
     normals: Array
 
+    @staticmethod
+    @lru_cache(maxsize=256)
+    def of_axes(dimension: int, order: tuple[int, ...] | None = None) -> "Frame":
+        """Return the frame that takes only the given axes, in their order."""
+        axes, kept = np.eye(dimension, dtype=object), list(order or range(dimension))
+        return Frame(
+            np.zeros(dimension, object), axes[kept], axes[kept], np.delete(axes, kept, axis=0)
+        )
+
     @classmethod
     def at(cls, origin: list[int], order: list[int] | None = None) -> "Frame":
-        """Return the frame that translates, and takes only the given axes, in their order."""
-        axes = np.eye(len(origin), dtype=object)
-        if order is None:
-            return cls(exact(origin), axes, axes, axes[:0])
-        return cls(exact(origin), axes[order], axes[order], np.delete(axes, order, axis=0))
+        """Like `of_axes`, from another origin."""
+        axes = cls.of_axes(len(origin), order and tuple(order))  # type: ignore[arg-type]
+        return cls(
+            np.array(list(map(int, origin)), object), axes.forward, axes.backward, axes.normals
+        )
 
     @property
     def dimension(self) -> int:
@@ -51,7 +65,7 @@ class Frame:
 
     @property
     def only_translates(self) -> bool:
-        return np.array_equal(self.forward, np.eye(len(self.origin)))
+        return self.forward.tolist() == Frame.of_axes(len(self.origin)).forward.tolist()
 
     def local(self, points: Array) -> Array:
         moved = translate(points, -self.origin)
@@ -76,6 +90,8 @@ class Frame:
         return compact(np.column_stack([self.normals, -self.normals @ self.origin]))
 
     def then(self, inner: "Frame") -> "Frame":
+        if self is Frame.of_axes(len(self.origin)):
+            return inner
         return Frame(
             self.origin + inner.origin @ self.backward,
             inner.forward @ self.forward,
@@ -96,12 +112,12 @@ def fit_frame(points: Array, least_count: int = 0) -> Frame:
     # A flat set has at most one point on each line along some axis.
     if least_count * min(*shape, 2 ** len(shape)) <= cells:
         shifted = translate(points, -exact(box[0]))
-        corners = exact(shifted[fat_simplex(with_ones(shifted)).corners])
+        corners = exact(shifted[fat_simplex(with_ones(shifted))])
         edges = corners[1:] - corners[0]
         full = len(edges) == len(shape)
         if not (full and _fills_box(edges, shape)):
             frame = _reduced_frame(exact(box[0]) + corners[0], edges)
-            if not full or 2 * math.prod(shape_of(box_of(frame.local(points)))) < cells:
+            if not full or 2 * cells_of(box_of(frame.local(points))) < cells:
                 return frame
     return Frame.at(box[0], axis_order(shape))
 
@@ -109,11 +125,11 @@ def fit_frame(points: Array, least_count: int = 0) -> Frame:
 def axis_order(shape: list[int]) -> list[int]:
     """Keep the order of a box's axes, unless its rows would be needlessly short."""
     axes = list(range(len(shape)))
-    return sorted(axes, key=shape.__getitem__) if max(shape) > 8 * shape[-1] else axes
+    return sorted(axes, key=shape.__getitem__) if max(shape) > SHORT_ROWS * shape[-1] else axes
 
 
 def sampled_frame(points: Array) -> Frame:
-    """Like `fit_frame`, from a sample and the extreme points, which spares wide arithmetic.
+    """Like `fit_frame`, from a sample and the extreme points, which spares passes over all.
 
     It is as exact, and only its box may be less tight.
     """

@@ -16,6 +16,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from .._runtime.kernel import Array, Function, inlined
 
+Word = np.uint64
 _I64, _I128 = ir.IntType(64), ir.IntType(128)
 
 
@@ -70,32 +71,28 @@ def _emit_cross(builder: Any, *words: Any) -> Any:
     return builder.sub(builder.mul(a, b), builder.mul(c, d))
 
 
-def _emit_divmod(builder: Any, a: Any, b: Any) -> tuple[Any, Any]:
-    """Divide |a| by b > 0, bit by bit past 64 bits: LLVM would call a library that Numba lacks."""
-    size = _emit_abs(builder, a)
+def _emit_floor_quotient(builder: Any, a: Any, word: Any) -> Any:
+    """Divide bit by bit past 64 bits: LLVM would call a library that Numba lacks."""
+    # The floor of a negative quotient is the complement of that of the dividend's complement.
+    mask, b = builder.ashr(a, _I128(127)), builder.zext(word, _I128)
+    size = builder.xor(a, mask)
     quotient, rest = (cgutils.alloca_once_value(builder, start) for start in (size, _I128(0)))
-    small = builder.icmp_unsigned("<", builder.or_(size, b), _I128(1 << 64))
-    with builder.if_else(small, likely=True) as (then, otherwise):
-        with then:
-            words = builder.trunc(size, _I64), builder.trunc(b, _I64)
-            builder.store(builder.zext(builder.udiv(*words), _I128), quotient)
-            builder.store(builder.zext(builder.urem(*words), _I128), rest)
-        with otherwise, cgutils.for_range(builder, _I64(128)):
+    with builder.if_else(builder.icmp_unsigned("<", size, _I128(1 << 64)), likely=True) as ways:
+        with ways[0]:
+            builder.store(
+                builder.zext(builder.udiv(builder.trunc(size, _I64), word), _I128), quotient
+            )
+        with ways[1], cgutils.for_range(builder, _I64(128)):
             bits, one = builder.load(quotient), _I128(1)
             part = builder.or_(builder.shl(builder.load(rest), one), builder.lshr(bits, _I128(127)))
             goes = builder.icmp_unsigned(">=", part, b)
             builder.store(builder.select(goes, builder.sub(part, b), part), rest)
             builder.store(builder.or_(builder.shl(bits, one), builder.zext(goes, _I128)), quotient)
-    whole, negative = builder.load(quotient), builder.icmp_signed("<", a, _I128(0))
-    return builder.select(negative, builder.neg(whole), whole), builder.load(rest)
+    return builder.trunc(builder.xor(builder.load(quotient), mask), _I64)
 
 
 def _emit_comparison(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.icmp_signed(symbol, a, b)
-
-
-def _emit_abs(builder: Any, a: Any) -> Any:
-    return builder.select(builder.icmp_signed("<", a, _I128(0)), builder.neg(a), a)
 
 
 for _compare, _symbol in (
@@ -106,10 +103,6 @@ for _compare, _symbol in (
     (operator.ne, "!="),
 ):
     _native(types.boolean, _Long, _Long, emit=_emit_comparison(_symbol))(_compare)
-# These two match Python for a positive divisor, on exact quotients and non-negative dividends.
-_native(_int128, _Long, _Long, emit=lambda *ab: _emit_divmod(*ab)[0])(operator.floordiv)
-_native(_int128, _Long, _Long, emit=lambda *ab: _emit_divmod(*ab)[1])(operator.mod)
-_native(_int128, _Long, emit=_emit_abs)(abs)
 _native(_int128, _Long, _Long, emit=lambda builder, a, b: builder.add(a, b))(operator.add)
 
 
@@ -121,12 +114,27 @@ def cross(a: int, b: int, c: int, d: int) -> int:
 
 @_native(_int128, types.Integer, emit=lambda builder, a: builder.sext(a, _I128))
 def widen(a: int) -> int:
-    return a if isinstance(a, float) else int(a)  # an infinite limit stays infinite
+    return int(a)
 
 
-@_native(types.int64, _Long, emit=lambda builder, a: builder.trunc(a, _I64))
-def narrow(a: int) -> int:
-    return a
+@_native(types.int64, _Long, types.Integer, emit=_emit_floor_quotient)
+def floor_quotient(a: int, b: int) -> int:
+    """Return a // b for a 128-bit a and b > 0. The result must fit 64 bits."""
+    return a // int(b)
+
+
+def _emit_multiply_add(builder: Any, *words: Any) -> Any:
+    a, b, c, d = (builder.zext(word, _I128) for word in words)
+    total = builder.add(builder.add(builder.mul(a, b), c), d)
+    halves = (builder.trunc(half, _I64) for half in (total, builder.lshr(total, _I128(64))))
+    return cgutils.pack_array(builder, list(halves))
+
+
+@_native(types.UniTuple(types.uint64, 2), *[types.Integer] * 4, emit=_emit_multiply_add)
+def multiply_add(a: Word, b: Word, c: Word, d: Word) -> tuple[Word, Word]:
+    """Return the low and the high word of a·b + c + d."""
+    high, low = divmod(int(a) * int(b) + int(c) + int(d), 2**64)
+    return Word(low), Word(high)
 
 
 @_native(types.int64, types.Integer, emit=lambda builder, a: builder.ctpop(a))
@@ -141,7 +149,7 @@ def lowest_bit(word: SupportsInt) -> int:
 
 
 @_native(types.int64, types.Integer, emit=lambda builder, a: builder.ctlz(a, ir.IntType(1)(0)))
-def leading_zeros(word: int) -> int:
+def leading_zeros(word: SupportsInt) -> int:
     return 64 - (int(word) % 2**64).bit_length()
 
 
@@ -179,8 +187,6 @@ def word(value: int) -> np.uint64:
 
 
 @inlined
-def gcd(a: int, b: int) -> int:
-    """Return the greatest common divisor of two non-negative 128-bit integers."""
-    while b != widen(0):
-        a, b = b, a % b
-    return a
+def hashed(key: int, bits: int) -> int:
+    """Return a place for a key in a table of 2^bits."""
+    return int(np.int64(word(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(64 - bits)))

@@ -43,13 +43,7 @@ def _lower_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     kind = signature.args[0]
     values, out = (context.make_array(kind)(context, builder, array) for array in (values, out))
     vector = ir.VectorType(context.get_data_type(kind.dtype), LANES)
-    source = _vector_at(builder, values, start, vector)
-    # A last, short group goes through a buffer, so that no read passes the end of the array.
-    left, buffer = builder.sub(values.nitems, start), cgutils.alloca_once(builder, vector)
-    short = builder.icmp_signed("<", left, _I64(LANES))
-    with builder.if_then(short, likely=False):
-        cgutils.raw_memcpy(builder, buffer, source, left, values.itemsize)
-    source, lanes = builder.select(short, buffer, source), _REGISTER // kind.dtype.bitwidth
+    source, lanes = _group_at(builder, values, start, vector), _REGISTER // kind.dtype.bitwidth
     piece, switches = ir.VectorType(vector.element, lanes), ir.VectorType(ir.IntType(1), lanes)
     compress = cgutils.get_or_insert_function(
         builder.module,
@@ -67,23 +61,101 @@ def _lower_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> A
     return at
 
 
-def nonzero_bits(cells: Array, start: int) -> np.uint64:
-    """Return a bit for each of the 64 contiguous cells from `start` on, set unless it is 0."""
-    return np.packbits(cells[start : start + 64], bitorder="little").view("<u8")[0]
+def cell_bits(cells: Array, start: int) -> np.uint64:
+    """Return a bit for each of the 64 cells from `start` on, of a contiguous mask or a bitmap."""
+    if cells.dtype == np.uint64:
+        return cells[start >> 6]
+    bits = np.packbits(cells[start : start + 64], bitorder="little")
+    return np.uint64(int.from_bytes(bits.tobytes(), "little"))
 
 
-@type_callable(nonzero_bits)
-def _type_nonzero_bits(context: Any) -> Callable[..., Any]:
+@type_callable(cell_bits)
+def _type_cell_bits(context: Any) -> Callable[..., Any]:
     return lambda cells, start: types.uint64 if cells.is_contig else None
 
 
-@lower_builtin(nonzero_bits, types.Array, types.int64)
-def _lower_nonzero_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind = signature.args[0]
+@lower_builtin(cell_bits, types.Array, types.int64)
+def _lower_cell_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, start = signature.args[0], arguments[1]
     cells = context.make_array(kind)(context, builder, arguments[0])
-    vector = ir.VectorType(context.get_data_type(kind.dtype), 64)
-    group = builder.load(_vector_at(builder, cells, arguments[1], vector), align=1)
+    if kind.dtype == types.uint64:
+        return builder.load(builder.gep(cells.data, [builder.lshr(start, _I64(6))]))
+    vector = ir.VectorType(ir.IntType(8), 64)
+    group = builder.load(_group_at(builder, cells, start, vector), align=1)
     return builder.bitcast(builder.icmp_unsigned("!=", group, vector(None)), _I64)
+
+
+def change_bits(cells: Array, start: int) -> np.uint64:
+    """Return a bit for each of up to 64 contiguous cells that is the last or unlike the next."""
+    ahead = cells[start : start + 65]
+    changes = np.append(ahead[1:] != ahead[:-1], True)[:64]
+    return cell_bits(changes, 0)
+
+
+@type_callable(change_bits)
+def _type_change_bits(context: Any) -> Callable[..., Any]:
+    return lambda cells, start: types.uint64 if cells.is_contig else None
+
+
+@lower_builtin(change_bits, types.Array, types.int64)
+def _lower_change_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    kind, start = signature.args[0], arguments[1]
+    cells = context.make_array(kind)(context, builder, arguments[0])
+    vector, after = (
+        ir.VectorType(context.get_data_type(kind.dtype), 64),
+        builder.add(start, _I64(1)),
+    )
+    groups = (builder.load(_group_at(builder, cells, at, vector), align=1) for at in (start, after))
+    changes = builder.bitcast(builder.icmp_unsigned("!=", *groups), _I64)
+    last = builder.sub(cells.nitems, after)  # past it, both groups are zeros
+    ends = builder.icmp_signed("<", last, _I64(64))
+    return builder.or_(changes, builder.select(ends, builder.shl(_I64(1), last), _I64(0)))
+
+
+def _group_at(builder: Any, array: Any, start: Any, vector: Any) -> Any:
+    """Point at a vector's worth of an array, through a buffer of zeros where fewer are left."""
+    source = _vector_at(builder, array, start, vector)
+    left, buffer = builder.sub(array.nitems, start), cgutils.alloca_once(builder, vector)
+    place = cgutils.alloca_once_value(builder, source)
+    with builder.if_then(builder.icmp_signed("<", left, _I64(vector.count)), likely=False):
+        builder.store(vector(None), buffer)
+        cgutils.raw_memcpy(builder, buffer, source, left, array.itemsize)
+        builder.store(buffer, place)
+    return builder.load(place)
+
+
+def dot(planes: Array, plane: int, rows: Array, row: int) -> float:
+    """Return the product of a row, whose length is a multiple of 4, and the start of a plane."""
+    return float(planes[plane, : rows.shape[1]].dot(rows[row]))
+
+
+@type_callable(dot)
+def _type_dot(context: Any) -> Callable[..., Any]:
+    return lambda planes, plane, rows, row: types.float64 if rows.is_c_contig else None
+
+
+@lower_builtin(dot, types.Array, types.Integer, types.Array, types.Integer)
+def _lower_dot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    vector, starts = ir.VectorType(ir.DoubleType(), 4), []
+    for i in (0, 2):
+        array = context.make_array(signature.args[i])(context, builder, arguments[i])
+        line = context.cast(builder, arguments[i + 1], signature.args[i + 1], types.int64)
+        width = builder.extract_value(array.shape, 1)
+        starts.append(_vector_at(builder, array, builder.mul(line, width), vector))
+
+    def product(index: Any) -> Any:
+        return builder.fmul(*(builder.load(builder.gep(at, [index]), align=8) for at in starts))
+
+    total, groups = (
+        cgutils.alloca_once_value(builder, product(_I64(0))),
+        builder.lshr(width, _I64(2)),
+    )
+    with builder.if_then(builder.icmp_unsigned(">", groups, _I64(1))):
+        builder.store(builder.fadd(builder.load(total), product(_I64(1))), total)
+        with cgutils.for_range(builder, groups, start=_I64(2)) as loop:
+            builder.store(builder.fadd(builder.load(total), product(loop.index)), total)
+    a, b, c, d = (builder.extract_element(builder.load(total), _I64(lane)) for lane in range(4))
+    return builder.fadd(builder.fadd(a, c), builder.fadd(b, d))
 
 
 def _vector_at(builder: Any, array: Any, index: Any, vector: Any) -> Any:

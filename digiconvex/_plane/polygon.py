@@ -1,10 +1,8 @@
 """Convex polygons, given by their vertices in counter-clockwise order."""
 
-import math
-
 import numpy as np
 
-from .._lattice.arrays import SAFE, box_of, compact, exact, magnitude, shape_of
+from .._lattice.arrays import SAFE, box_of, cells_of, compact, exact, magnitude
 from .._runtime.kernel import Array
 from .polygon_kernels import find_corners, measure
 
@@ -19,13 +17,14 @@ def as_planar(points: Array) -> Array:
 def vertices_of_sorted(points: Array) -> Array:
     points = points if points.dtype == np.uint64 else compact(points)
     corners = np.empty(2 * len(points), np.int64)
-    return points[corners[: find_corners(points, len(points), corners)]]
+    return points[corners[: find_corners(points, len(points), corners, steps=15 * len(points))]]
 
 
 def area_and_boundary(vertices: Array) -> tuple[int, int]:
     """Return twice the area, and the lattice length of the boundary."""
-    vertices = compact(vertices)
-    if math.prod(shape_of(box_of(vertices))) >= SAFE:
+    narrow = vertices.dtype != object and magnitude(vertices) < 2**29
+    vertices = vertices.astype(np.int64, order="C") if narrow else compact(vertices)
+    if not narrow and cells_of(box_of(vertices)) >= SAFE:
         vertices = exact(vertices)
     twice_area, boundary = measure(vertices, np.arange(len(vertices)), len(vertices))
     return int(twice_area), int(boundary)

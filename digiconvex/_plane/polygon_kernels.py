@@ -13,7 +13,7 @@ def chain(points: Array, size: int, corners: Array) -> int:
     `corners` needs room for 2·size indices. Repeated points are welcome.
     """
     if points[0, 0] == points[size - 1, 0] and points[0, 1] == points[size - 1, 1]:
-        corners[0] = 0
+        corners[0] = corners[1] = 0
         return 1
     count, floor = 0, 1
     for visit in range(2 * size - 1):

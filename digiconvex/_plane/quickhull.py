@@ -1,11 +1,19 @@
 """Algorithm 1 of Crombez, da Fonseca and Gérard: quickhull that stops unless each step halves."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
-from .._lattice.arrays import Box, box_of, compact, exact, shape_of, sorted_points, translate
+from .._lattice.arrays import (
+    Box,
+    box_of,
+    cells_of,
+    compact,
+    exact,
+    shape_of,
+    sorted_points,
+    translate,
+)
 from .._lattice.frames import fit_frame
 from .._runs import tables
 from .._runs.reading import Runs, boxed_runs, framed_runs, sorted_runs
@@ -28,32 +36,25 @@ class PartialHull:
         else:
             machine = points.astype(np.int64) if points.dtype == object else points
             kernels.load_columns(machine, *self._origin, self._x, self._y)
-        self._columns = self._x, self._y, np.empty(kernels.BUFFER_SHAPE, dtype)
-        vertices, spans = self._room(4)
-        count = kernels.split(*self._columns, vertices, spans)
-        self._vertices, self._spans = vertices[:count], spans[:count]
-
-    def _room(self, edges: int) -> tuple[Array, Array]:
-        return np.empty((edges, 2), self._x.dtype), np.empty((edges, 2), np.int64)
+        self._vertices, self._spans = np.empty((0, 2), dtype), np.empty((0, 2), np.int64)
+        self._left = len(points)
 
     def __len__(self) -> int:
         """Return the number of points still outside."""
-        return int((self._spans[:, 1] - self._spans[:, 0]).sum())
+        return self._left
 
-    def halvings(self) -> Iterator[None]:
-        """Take steps, pausing after each, until no point is left or a step keeps over half."""
-        while remaining := len(self):
-            vertices, spans = self._room(3 * len(self._spans))
-            count = kernels.step(*self._columns, self._vertices, self._spans, vertices, spans)
-            self._vertices, self._spans = vertices[:count], spans[:count]
-            yield
-            if 2 * len(self) > remaining:
-                return
-
-    def run(self) -> "PartialHull":
-        for _ in self.halvings():
-            pass
+    def run(self, most_steps: int = 64) -> "PartialHull":
+        """Take steps until no point is left or a step keeps over half."""
+        state = (self._x, self._y, self._vertices, self._spans)
+        self._vertices, self._spans, left = kernels.advance(
+            *state, most_steps, steps=25 * self._left
+        )
+        self._left = int(left)
         return self
+
+    def count(self) -> int:
+        """Return the number of lattice points in the partial hull."""
+        return polygon.count_points(self._vertices)
 
     def vertices(self) -> Array:
         return translate(self._vertices, self._origin)
@@ -87,9 +88,8 @@ def is_convex(points: Array) -> bool:
     """Run Algorithm 1, in O(n + h log r) even when points repeat."""
     box = box_of(points)
     hull = PartialHull(points, box).run()
-    vertices, stalled = hull.vertices(), len(hull) > 0
+    count, vertices, stalled = hull.count(), hull.vertices(), len(hull) > 0
     del hull
-    count = polygon.count_points(vertices)
     if count > len(points):
         return False
     runs = sorted_runs(points) or _distinct(points, box, vertices)
@@ -105,7 +105,7 @@ def _distinct(points: Array, box: Box, vertices: Array) -> Runs:
     After one step the partial hull has a fixed share of the hull's area, so the hull has O(n)
     cells in its box in a reduced basis.
     """
-    if math.prod(shape_of(box)) <= 8 * len(points):
+    if cells_of(box) <= 8 * len(points):
         runs = boxed_runs(points, box)
     else:
         runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)

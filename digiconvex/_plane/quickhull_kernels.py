@@ -8,16 +8,15 @@ import numpy as np
 
 from .._lattice.integers import height_over, lowest_bit, word
 from .._lattice.vectors import LANES, pack
-from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper
 
 Point = tuple[int, int]
 _ONE = np.uint64(1)
 _BLOCK = 1024
-BUFFER_SHAPE = (2, 2, _BLOCK + LANES)
 
 
 @Kernel
-def load_columns(points: Array, low_x: int, low_y: int, x: Array, y: Array) -> None:
+def load_columns(points: ReadOnly, low_x: int, low_y: int, x: Array, y: Array) -> None:
     if points.shape[1] == 2:  # always, but it tells the compiler the stride
         for i in range(len(points)):
             x[i] = word(points[i, 0]) - word(low_x)
@@ -108,8 +107,8 @@ def _add_edge(vertices: Array, spans: Array, i: int, a: Point, start: int, stop:
     return i + 1
 
 
-@Kernel
-def split(x: Array, y: Array, buffer: Array, vertices: Array, spans: Array) -> int:
+@helper
+def _split(x: Array, y: Array, buffer: Array, vertices: Array, spans: Array) -> int:
     """Start from the ends of the bottom and top rows; return the number of vertices."""
     vertices[0, 0], vertices[0, 1] = 0, 1  # which gives both the columns' type
     left, right = (vertices[0, 0], vertices[0, 0]), (vertices[0, 1], vertices[0, 0])
@@ -126,8 +125,8 @@ def split(x: Array, y: Array, buffer: Array, vertices: Array, spans: Array) -> i
     return count
 
 
-@Kernel
-def step(
+@helper
+def _step(
     x: Array, y: Array, buffer: Array, vertices: Array, spans: Array, grown: Array, new_spans: Array
 ) -> int:
     """Push every edge out to its farthest line; return the new number of vertices."""
@@ -147,3 +146,29 @@ def step(
             count = _add_edge(grown, new_spans, count, p, 0, 0)
         count = _add_edge(grown, new_spans, count, q, start + middle, start + kept)
     return count
+
+
+@Kernel
+def advance(
+    x: Array, y: Array, vertices: Array, spans: Array, most: int
+) -> tuple[Array, Array, int]:
+    """Take up to `most` steps, after the first split if there are no vertices yet.
+
+    Stop when no point is left or a step keeps over half. Return the hull and the points left.
+    """
+    buffer = np.empty((2, 2, _BLOCK + LANES), x.dtype)
+    if not len(vertices):
+        vertices, spans = np.empty((4, 2), x.dtype), np.empty((4, 2), np.int64)
+        count = _split(x, y, buffer, vertices, spans)
+        vertices, spans = vertices[:count], spans[:count]
+    before = 2 * len(x)
+    while True:
+        left = 0
+        for i in range(len(spans)):
+            left += spans[i, 1] - spans[i, 0]
+        if not (most and 0 < 2 * left <= before):
+            return vertices, spans, left
+        room = 3 * len(spans)
+        grown, new_spans = np.empty((room, 2), x.dtype), np.empty((room, 2), np.int64)
+        count = _step(x, y, buffer, vertices, spans, grown, new_spans)
+        vertices, spans, before, most = grown[:count], new_spans[:count], left, most - 1

@@ -36,11 +36,14 @@ def steps_of(points: Array) -> list[Step]:
     if not len(points):
         return []
     distinct = as_planar(sorted_points(points))
-    hull = PartialHull(distinct, box_of(distinct))
+    hull = PartialHull(distinct, box_of(distinct)).run(0)
     steps, remaining = [], as_result(sorted_points(hull.outside()))
-    for _ in hull.halvings():
+    while len(hull):
+        hull.run(1)
         steps.append(
             Step(as_result(hull.vertices()), remaining, as_result(sorted_points(hull.outside())))
         )
+        if 2 * len(hull) > len(remaining):
+            break
         remaining = steps[-1].kept
     return steps

@@ -1,68 +1,103 @@
 """Clipping lattice rows by facets."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from .._lattice import limbs
 from .._lattice.integers import lowest_bit
-from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.kernel import Array, Kernel, helper, inlined, outlined
 
 
-@helper
-def _clip_by(parents: Array, i: int, planes: Array, facet: int, boxes: Array, rows: Array) -> None:
-    axis = parents.shape[1] - 2
-    first, slack, slope = parents[i, axis], -planes[facet, axis + 2], planes[facet, axis + 1]
-    for j in range(axis):
-        slack -= planes[facet, j] * parents[i, j]
-    start = max(first, boxes[axis, 0, facet])
-    slack -= planes[facet, axis] * start
+class WideWalls(NamedTuple):
+    """Facets whose heights do not fit a machine word, in limbs that hold any height."""
+
+    planes: Array
+    slacks: Array  # scratch per part, with lines to spare that keep the threads apart
+
+
+@outlined
+def _clip_wide(plane: Array, row: Array, slack: Array) -> None:
+    """Move an end of a row that meets the hull back to the inner side of a plane."""
+    last = len(plane) - 2
+    way = limbs.sign(plane[last])
+    end = last + (way > 0)
+    limbs.copy(slack, plane[last + 1])
+    for j in range(last + 1):
+        limbs.add_multiple(slack, plane[j], row[end if j == last else j])
+    scale = limbs.bit_length(plane[last])
+    slope = abs(limbs.approximate(plane[last], scale))
+    while limbs.sign(slack) > 0:  # each step is at least 1, and never too long
+        step = int(max(min(limbs.approximate(slack, scale) / slope * (1 - 2.0**-40), 2.0**62), 1.0))
+        row[end] -= way * step
+        limbs.add_multiple(slack, plane[last], -way * step)
+
+
+@inlined
+def _clip_by(
+    planes: Array, wide: WideWalls | None, part: int, facet: int, rows: Array, start: int, stop: int
+) -> None:
+    """Clip a stretch of the rows above one run."""
+    if wide is not None:
+        for row in range(start, stop):
+            _clip_wide(wide.planes[facet], rows[row], wide.slacks[part, 0])
+        return
+    axis = rows.shape[1] - 3
+    slack, slope = -planes[facet, axis + 2], planes[facet, axis + 1]
+    for j in range(axis + 1):
+        slack -= planes[facet, j] * rows[start, j]
     sign, end = (1, axis + 2) if slope > 0 else (-1, axis + 1)
-    for row in range(start - first, min(parents[i, axis + 1], boxes[axis, 1, facet]) + 1 - first):
-        bound = rows[np.uint64(row), end]
-        if slope * bound > slack:
+    for row in range(start, stop):
+        if slope * rows[np.uint64(row), end] > slack:
             rows[np.uint64(row), end] = sign * (slack // abs(slope))
         slack -= planes[facet, axis]
 
 
 @helper
-def _clip_run(parents: Array, i: int, planes: Array, boxes: Array, rows: Array) -> None:
-    axis = parents.shape[1] - 2
+def _clip_run(
+    run: Array, planes: Array, wide: WideWalls | None, part: int, boxes: Array, rows: Array
+) -> int:
+    axis, clips = len(run) - 2, 0
     for row in range(len(rows)):
         for j in range(axis):
-            rows[row, j] = parents[i, j]
-        rows[row, axis] = parents[i, axis] + row
-    for block in range(0, len(planes), 64):
-        size = min(64, len(planes) - block)
+            rows[row, j] = run[j]
+        rows[row, axis] = run[axis] + row
+    for block in range(0, boxes.shape[2], 64):
+        size = min(64, boxes.shape[2] - block)
         above = ~np.uint64(0) >> np.uint64(64 - size)
         for j in range(axis):
-            lows, highs, value = boxes[j, 0, block:], boxes[j, 1, block:], parents[i, j]
+            lows, highs, value = boxes[j, 0, block:], boxes[j, 1, block:], run[j]
             misses = np.uint64(0)
             for bit in range(size if above else 0):
                 misses |= np.uint64((value < lows[bit]) | (value > highs[bit])) << np.uint64(bit)
             above &= ~misses
         while above:
-            _clip_by(parents, i, planes, block + lowest_bit(above), boxes, rows)
-            above &= above - np.uint64(1)
-
-
-@Kernel
-def bound_facets(points: Array, starts: Array, members: Array, facets: Array, boxes: Array) -> None:
-    """Write the box of each chosen facet as boxes[axis, 0 or 1, facet]."""
-    for i in range(len(facets)):
-        for axis in range(len(boxes)):
-            low = high = points[members[starts[facets[i]]], axis]
-            for at in range(starts[facets[i]], starts[facets[i] + 1]):
-                value = points[members[at], axis]
-                low, high = min(low, value), max(high, value)
-            boxes[axis, 0, i], boxes[axis, 1, i] = low, high
+            facet, above = block + lowest_bit(above), above & above - np.uint64(1)
+            first, last = max(run[axis], boxes[axis, 0, facet]), min(run[-1], boxes[axis, 1, facet])
+            if first <= last:
+                _clip_by(planes, wide, part, facet, rows, first - run[axis], last - run[axis] + 1)
+                clips += last - first + 1
+    return clips
 
 
 @Kernel
 def clip_rows(
-    part: int, parts: int, parents: Array, offsets: Array, planes: Array, boxes: Array, rows: Array
-) -> None:
+    part: int,
+    parts: int,
+    parents: Array,
+    offsets: Array,
+    planes: Array,
+    wide: WideWalls | None,
+    boxes: Array,
+    rows: Array,
+) -> int:
     """Write one row above each point of the parent runs, narrowing the bounds it comes with.
 
     The parents lie in the hull's projection, so a facet need only clip the rows under its own
-    box. No plane may be parallel to the rows.
+    box, which is boxes[axis, 0 or 1, facet]. No plane may be parallel to the rows. Return the
+    number of clips.
     """
+    clips = 0
     for i in range(part, len(parents), parts):
-        _clip_run(parents, i, planes, boxes, rows[offsets[i] : offsets[i + 1]])
+        clips += _clip_run(parents[i], planes, wide, part, boxes, rows[offsets[i] : offsets[i + 1]])
+    return clips

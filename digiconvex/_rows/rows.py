@@ -8,12 +8,24 @@ import numpy as np
 from .._hull.facets import Facets
 from .._hull.polytope import Polytope
 from .._hull.programming import Oracle
-from .._lattice.arrays import box_of, compact, dtype_for, exact, reach_of, slowdown, with_ones
+from .._lattice.arrays import (
+    SAFE,
+    box_of,
+    compact,
+    exact,
+    reach_of,
+    shape_of,
+    translate,
+    with_ones,
+)
+from .._lattice.limbs import to_limbs
 from .._runs import tables
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick, unmeasured
+from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from .._runtime.threads import parts_for
-from .kernels import bound_facets, clip_rows
+from .kernels import WideWalls, clip_rows
+
+_ROWS_AT_ONCE, _FILTERS_AT_ONCE, _ROWS_PER_THREAD = 1 << 16, 50_000_000, 10_000
 
 
 class _Level(Protocol):
@@ -32,30 +44,53 @@ def _open_rows(count: int, polytope_box: tuple[list[int], list[int]], dtype: typ
 
 class _FacetLevel:
     def __init__(self, polytope: Polytope, facets: Facets, interior: bool) -> None:
-        self._box = polytope.box
-        reach = [*reach_of(self._box), 1]
-        widest = reach_of(box_of(facets.planes))
-        self._dtype = dtype_for(sum(map(int.__mul__, reach, widest)) + max(reach))
+        self._box, points = polytope.box, polytope.points
         sloping = np.flatnonzero(facets.planes[:, -2])
-        self._planes: Array = facets.planes.take(sloping, axis=0).astype(self._dtype, copy=False)
-        self._planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
-        boxes = np.empty((polytope.dimension - 1, 2, len(sloping)), polytope.points.dtype)
-        bound_facets(polytope.points, facets.starts, facets.members, sloping, boxes)
-        self._boxes: Array = boxes.astype(self._dtype, copy=False)
-        self._row_cost = (0.02 + len(self._planes) ** 0.5 / 2000) * slowdown(self._planes)
-        self.chunk = max(min(int(20_000 / self._row_cost), 50_000_000 // len(self._planes)), 16)
-        self.chunk = min(self.chunk, 1 << 16)
+        planes = facets.planes.take(sloping, axis=0)
+        planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
+        reach = [*reach_of(self._box), 1]
+        bound = sum(map(int.__mul__, reach, reach_of(box_of(planes)))) + max(reach)
+        self._shift: Array | None = None
+        self._wide: Array | None = None
+        self._dtype: type = np.int64 if max(shape_of(self._box)) <= 2**64 else object
+        if bound >= SAFE and self._dtype is not object:  # about its centre, the box fits int64
+            self._shift = exact(
+                [(low + high + 1) // 2 for low, high in zip(*self._box, strict=True)]
+            )
+            self._box = tuple((exact(corner) - self._shift).tolist() for corner in self._box)  # type: ignore
+            points, planes = translate(points, -self._shift), exact(planes)
+            planes[:, -1] += planes[:, :-1] @ self._shift
+            self._wide, planes = to_limbs(planes, bound.bit_length() + 2), planes[:0]
+        self._planes: Array = planes.astype(self._dtype, copy=False)
+        members = points[:, :-1].astype(self._dtype, copy=False).T.take(facets.members, axis=1)
+        ends = [
+            end.reduceat(members, facets.starts[:-1], axis=1) for end in (np.minimum, np.maximum)
+        ]
+        self._boxes = np.stack(ends, axis=1).take(sloping, axis=2)
+        self._unit = (
+            Unit.CLIP if self._wide is None and self._dtype is not object else Unit.WIDE_CLIP
+        )
+        most = _ROWS_AT_ONCE if self._unit is Unit.CLIP else _ROWS_AT_ONCE // 16
+        self.chunk = max(min(most, _FILTERS_AT_ONCE // len(sloping)), 16)
 
     def rows(self, parents: Array) -> Task[Array]:
         offsets = np.append(0, np.cumsum(tables.lengths(parents, parents.shape[1] - 2)))
         rows = _open_rows(int(offsets[-1]), self._box, self._dtype)
-        filtering = len(parents) * len(self._planes) / 4000 * slowdown(rows)
-        cost = len(rows) * self._row_cost + filtering
-        parts = min(parts_for(cost, 200), len(parents))
+        filters = len(parents) * self._boxes.shape[2]
+        parts = min(parts_for(len(rows) + filters / 50, _ROWS_PER_THREAD), len(parents))
+        wide = None
+        if self._wide is not None and self._shift is not None:
+            parents = tables.shifted(parents, -self._shift[:-1])
+            wide = WideWalls(self._wide, np.empty((parts, 16, self._wide.shape[2]), np.uint64))
         parents, offsets = parents.astype(self._dtype, order="C"), offsets.astype(np.int64)
-        clip_rows.in_parts(parts, parents, offsets, self._planes, self._boxes, rows)
-        yield Tick(50 + cost)
-        return rows
+        steps = (10 if wide is None else 400) * len(rows) + filters
+        arguments = (parents, offsets, self._planes, wide, self._boxes, rows)
+        clips = sum(clip_rows.in_parts(parts, *arguments, steps=steps))
+        yield Tick(Unit.ROW_FILTER, filters)
+        yield Tick(self._unit, clips)
+        yield Tick(Unit.ROW, len(rows))
+        yield Tick(Unit.CALL, 4)
+        return rows if self._shift is None else tables.shifted(rows, self._shift)
 
 
 class _ProgrammingLevel:
@@ -87,7 +122,7 @@ def _levels(polytope: Polytope, programming: bool, interior: bool) -> Task[list[
     while polytope.dimension > 1:
         if programming:
             levels.append(_ProgrammingLevel(polytope))
-            yield Tick(200 + polytope.points.size / 20 * slowdown(polytope.points))
+            yield Tick(Unit.CALL, 5 + polytope.points.size / 1000)
         else:
             levels.append(_FacetLevel(polytope, (yield from polytope.facets()), interior))
         polytope = polytope.shadow()

@@ -3,45 +3,54 @@
 import numpy as np
 
 from .._lattice.integers import lowest_bit
-from .._runtime.kernel import Array, Kernel, helper, share
+from .._lattice.vectors import change_bits
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper, share
 
 
 @helper
-def _label_runs(image: Array, first: int, last: int, runs: Array, labels: Array) -> int:
-    width, found = image.shape[1], 0
-    for row in range(first, last):
+def _label_runs(
+    image: Array, first: int, after: int, base: int, runs: Array, labels: Array, found: int
+) -> tuple[int, int]:
+    """Add the runs of rows while there is room for any row's; return their number and the next row."""
+    width = image.shape[1]
+    for row in range(first, after):
+        if found + width >= len(runs):
+            return found, row
         cells, start = image[row], 0
         for block in range(0, width, 64):
-            changes = np.uint64(block + 64 >= width) << np.uint64((width - 1) & 63)
-            for bit in range(min(64, width - 1 - block)):
-                cell = np.uint64(block + bit)
-                changes |= np.uint64(cells[cell] != cells[cell + np.uint64(1)]) << np.uint64(bit)
+            changes = change_bits(cells, block)
             while changes:
-                end = block + lowest_bit(changes)
-                changes &= changes - np.uint64(1)
-                runs[found, 0], runs[found, 1], runs[found, 2] = row, start, end
-                labels[found] = label = cells[np.uint64(end)]
-                found += label != 0
-                start = end + 1
-    return found
+                end, changes = block + lowest_bit(changes), changes & changes - np.uint64(1)
+                line = runs[np.uint64(found)]
+                line[0], line[1], line[2] = base + row, start, end
+                labels[np.uint64(found)] = label = cells[np.uint64(end)]
+                found, start = found + int(label != 0), end + 1
+    return found, after
 
 
 @Kernel
-def find_label_runs(part: int, parts: int, image: Array, runs: Array, labels: Array) -> int:
-    """List, per part, the (row, first, last) and the label of each run of a label other than 0."""
-    first, last = share(len(image), part, parts)
-    return _label_runs(image, first, last, runs[part], labels[part])
+def find_label_runs(part: int, parts: int, image: ReadOnly, base: int) -> tuple[Array, Array]:
+    """Return the (base + row, first, last) and the label of each run of a label other than 0."""
+    row, after = share(len(image), part, parts)
+    runs, labels, found = np.empty((0, 3), np.int64), np.empty(0, image.dtype), 0
+    room = image.shape[1] * (2 + (after - row) // 16)
+    while row < after:
+        runs, old_runs = np.empty((room, 3), np.int64), runs
+        labels, old_labels = np.empty(room, image.dtype), labels
+        for i in range(found):
+            runs[i, 0], runs[i, 1], runs[i, 2] = old_runs[i, 0], old_runs[i, 1], old_runs[i, 2]
+            labels[i] = old_labels[i]
+        found, row = _label_runs(image, row, after, base, runs, labels, found)
+        room *= 4
+    return runs[:found], labels[:found]
 
 
 @Kernel
-def group_ends(table: Array, owners: Array, cursors: Array, ends: Array, sizes: Array) -> None:
-    """Write both ends of each run from its owner's cursor on, and add its length to the size."""
-    last = table.shape[1] - 2
-    for i in range(len(table)):
+def group_runs(runs: Array, owners: Array, cursors: Array, table: Array) -> None:
+    """Write each run at its owner's cursor."""
+    for i in range(len(runs)):
         owner = np.uint64(owners[i])
-        at = cursors[owner]
-        for axis in range(last + 1):
-            ends[at, axis] = ends[at + 1, axis] = table[i, axis]
-        ends[at + 1, last] = table[i, last + 1]
-        cursors[owner] = at + 2
-        sizes[owner] += table[i, last + 1] - table[i, last] + 1
+        at = np.uint64(cursors[owner])
+        for j in range(runs.shape[1]):
+            table[at, j] = runs[i, j]
+        cursors[owner] += 1

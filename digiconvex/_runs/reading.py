@@ -1,6 +1,7 @@
 """The fast ways in: from a mask, sorted points or a dense box to a run table, in linear time."""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from .._lattice.arrays import (
     Box,
     box_of,
+    cells_of,
     compact,
     exact,
     merge_boxes,
@@ -18,7 +20,7 @@ from .._lattice.arrays import (
     streams_of,
     strides_of,
 )
-from .._lattice.frames import Frame, axis_order, fit_frame
+from .._lattice.frames import SHORT_ROWS, Frame, axis_order, fit_frame
 from .._runtime.kernel import Array
 from . import reading_kernels as kernels
 from . import tables
@@ -43,19 +45,26 @@ class Runs(NamedTuple):
 
 def mask_runs(mask: Array) -> Runs:
     """Return a mask's runs along a long axis, in a frame without its axes of length 1."""
+    if is_plain(mask):
+        return Runs(mask_table(mask), Frame.of_axes(mask.ndim))
     axes = [axis for axis, side in enumerate(mask.shape) if side > 1] or [0]
     if mask.flags.f_contiguous and not mask.flags.c_contiguous:
         axes.reverse()
     order = [axes[i] for i in axis_order([mask.shape[axis] for axis in axes])]
     flat = [axis for axis in range(mask.ndim) if axis not in order]
     cells = mask.transpose(order + flat).reshape([mask.shape[axis] for axis in order])
-    return Runs(mask_table(cells), Frame.at([0] * mask.ndim, order))
+    return Runs(mask_table(cells), Frame.of_axes(mask.ndim, tuple(order)))
+
+
+def is_plain(mask: Array) -> bool:
+    """Tell whether a mask is best read as it lies."""
+    shape = mask.shape
+    return mask.flags.c_contiguous and min(shape) > 1 and max(shape) <= SHORT_ROWS * shape[-1]
 
 
 def mask_table(mask: Array) -> Array:
-    bitmap = np.empty(mask.size // 64 + 1, np.uint64)
-    kernels.pack_cells(mask.ravel().view(np.uint8), bitmap)
-    return _read_bitmap(bitmap, list(mask.shape), _room_for_runs(bitmap, list(mask.shape)))
+    size = mask.size
+    return kernels.read_runs(mask.ravel(), np.array(mask.shape), size, steps=size)
 
 
 def dense_runs(points: Array) -> Runs | None:
@@ -65,13 +74,14 @@ def dense_runs(points: Array) -> Runs | None:
     allowance = _BITS_PER_POINT * len(points)
     # A planar set with more runs than this is scattered, and quickhull needs less memory for it.
     most_runs = len(points) // 8 + 4096 if points.shape[1] <= 2 else math.inf
-    sample = spread_sample(points, 16 + 12 * points.shape[1])
-    if math.prod(shape_of(box_of(sample))) <= allowance:
+    sampled = 16 + 12 * points.shape[1]
+    if len(points) < 1 << 15 or cells_of(box_of(spread_sample(points, sampled))) <= allowance:
         box = box_of(points)
-        if math.prod(shape_of(box)) <= allowance:
+        if cells_of(box) <= allowance:
             return boxed_runs(points, box, most_runs)
+    sample = spread_sample(points, sampled)
     frame = fit_frame(sample)
-    if frame.dimension == 0 or math.prod(shape_of(box_of(frame.local(sample)))) > allowance:
+    if frame.dimension == 0 or cells_of(box_of(frame.local(sample))) > allowance:
         return None
     return framed_runs(points, frame, allowance, most_runs)
 
@@ -94,10 +104,10 @@ def framed_runs(
         if not frame.holds(points).all():
             return None
         points = frame.local(points)
-        box, reader = box_of(points), Frame.at([0] * frame.dimension)
+        box, reader = box_of(points), Frame.of_axes(frame.dimension)
     else:
         reader = frame
-    if math.prod(shape_of(box)) > allowance:
+    if cells_of(box) > allowance:
         return None
     corner = Frame.at(box[0])
     table = _mark(points, reader.then(corner), shape_of(box), most_runs)
@@ -108,19 +118,15 @@ def sorted_runs(points: Array) -> Runs | None:
     """Return the runs of points that come in lexicographic order, without repeats."""
     if points.dtype == object:
         return None
-    parts, (streams, lag) = pass_parts(points), streams_of(points)
-    steps = np.zeros((len(streams), 64 + lag), np.uint64)
-    steps[-1, lag - 1 :: lag] = 1
-    starts = np.empty((parts, len(points) // (24 * parts) + 8192), np.int64)
-    found = kernels.find_run_starts.in_parts(parts, streams, lag, steps, starts)
-    if min(found) < 0:
+    find, parts = kernels.find_sorted_runs, pass_parts(points)
+    pieces = find.in_parts(parts, *streams_of(points), points, steps=4 * points.size)
+    if not all(map(len, pieces)):
         return None
-    inner = (starts[part, :count] for part, count in enumerate(found))
-    bounds = np.concatenate([[0], *inner, [len(points)]])
-    table = np.empty((len(bounds) - 1, points.shape[1] + 1), np.int64)
-    if not kernels.gather_runs(points, bounds, table):
-        return None
-    return Runs(compact(table), Frame.at([0] * points.shape[1]))
+    for before, after in pairwise(pieces):
+        if [*before[-1, :-2], before[-1, -1]] >= [*after[0, :-1]]:
+            return None
+    table = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+    return Runs(compact(table), Frame.of_axes(points.shape[1]))
 
 
 def _wrapped_box(points: Array, frame: Frame) -> Box | None:
@@ -131,7 +137,9 @@ def _wrapped_box(points: Array, frame: Frame) -> Box | None:
     """
     forms = _wrapped_forms(np.vstack([frame.forward, frame.normals]), frame.origin)
     boxes = np.tile([[2**63 - 1], [-(2**63)]], (pass_parts(points), 1, len(forms)))
-    kernels.find_ranges.in_parts(len(boxes), points, forms, boxes, unroll(points))
+    kernels.find_ranges.in_parts(
+        len(boxes), points, forms, boxes, unroll(points), steps=8 * points.size
+    )
     low, high = merge_boxes(boxes)
     rank = frame.dimension
     box = low[:rank], high[:rank]
@@ -146,27 +154,20 @@ def _wrapped_forms(weights: Array, origin: Array) -> Array:
 def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Array | None:
     """Return the table of points whose local coordinates lie in range(shape), unless too long."""
     if points.dtype == object:
-        points, frame = frame.local(points), Frame.at([0] * len(shape))
-    form = _wrapped_forms(exact([strides_of(shape)]) @ frame.forward, frame.origin)[0]
+        points, frame = frame.local(points), Frame.of_axes(len(shape))
+    weights = np.array(strides_of(shape), object).dot(frame.forward)
+    form = np.array([w % 2**64 for w in (*weights, -weights.dot(frame.origin))], np.uint64)
     cells = math.prod(shape)
     parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)
     bitmaps = np.zeros((parts, cells // 64 + 1), np.uint64)
-    kernels.mark_cells.in_parts(parts, points, form, bitmaps, unroll(points))
-    for other in bitmaps[1:]:
-        bitmaps[0] |= other
-    room = _room_for_runs(bitmaps[0], shape)
-    return _read_bitmap(bitmaps[0], shape, room) if room <= most_runs else None
-
-
-def _room_for_runs(bitmap: Array, shape: list[int]) -> int:
-    # A stretch is cut at each row's end, but never into more pieces than it has points.
-    points, stretches = kernels.count_bits(bitmap)
-    return min(points, stretches + math.prod(shape[:-1]))
-
-
-def _read_bitmap(bitmap: Array, shape: list[int], room: int) -> Array:
-    table = np.empty((room, len(shape) + 1), np.int64)
-    return table[: kernels.read_runs(bitmap, np.array(shape), table)]
+    kernels.mark_cells.in_parts(parts, points, form, bitmaps, unroll(points), steps=4 * points.size)
+    for other in range(1, parts):
+        bitmaps[0] |= bitmaps[other]
+    most = int(min(most_runs, cells))
+    table = kernels.read_runs(
+        bitmaps[0], np.array(shape), most, steps=cells // 32 + 3 * len(points)
+    )
+    return table if len(table) else None
 
 
 def unroll(points: Array) -> kernels.Unroll:

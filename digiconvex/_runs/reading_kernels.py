@@ -1,8 +1,5 @@
 """Finding runs of consecutive points, in sorted input and through bitmaps.
 
-A run table has one line per run, in lexicographic order: the first point, then the last value of
-the last coordinate. A table of single points leaves that final column out.
-
 Passes over all points vectorise in one of two ways. `streams` are the coordinates in memory order:
 one line in which a point takes `lag` values, or one line per axis with a lag of 1. `unroll` is a
 tuple as long as a point, which fixes the dimension at compile time, or empty for any dimension.
@@ -10,9 +7,9 @@ tuple as long as a point, which fixes the dimension at compile time, or empty fo
 
 import numpy as np
 
-from .._lattice.integers import lowest_bit, popcount, word
-from .._lattice.vectors import nonzero_bits
-from .._runtime.kernel import FULL, Array, Kernel, helper, inlined, share
+from .._lattice.integers import lowest_bit, word
+from .._lattice.vectors import cell_bits
+from .._runtime.kernel import FULL, AnyLayout, Array, Kernel, ReadOnly, helper, inlined, share
 
 Unroll = tuple[int, ...]
 _ONE = np.uint64(1)
@@ -34,60 +31,67 @@ def _form(points: Array, i: np.uint64, weights: Array, dimension: int) -> np.uin
 
 
 @helper
-def _run_starts(
-    streams: Array, lag: int, steps: Array, start: int, stop: int, starts: Array
-) -> int:
-    found, newest = 0, start - 1
-    for block in range(max(start, 1) * lag, stop * lag, 64):
-        breaks = np.uint64(0)
+def _add_run(points: Array, first: int, last: int, table: Array, found: int) -> bool:
+    """Write a run, and tell whether it follows the one before and does not wrap at 2^63."""
+    end, order = points.shape[1] - 1, int(found == 0)
+    for axis in range(end + 1):
+        table[found, axis] = value = points[first, axis]
+        before = table[max(found - 1, 0), axis + (axis == end)]
+        order = order or int(value > before) - int(value < before)
+    table[found, end + 1] = points[last, end]
+    return order > 0 and points[first, end] <= points[last, end]
+
+
+@helper
+def _sorted_runs(
+    streams: Array, steps: Array, points: Array, start: int, stop: int, table: Array, found: int
+) -> tuple[int, int]:
+    """Add runs while there is room; return their number, or FULL if unsorted, and the next point.
+
+    `steps` holds what each stream gains from point to point within a run.
+    """
+    lag, first = steps.shape[1] - 64, start
+    for block in range((start + 1) * lag, stop * lag, 64):
+        breaks, phase = np.uint64(0), block % lag if lag > 2 else 0
         for line in range(len(streams)):
             here, before = streams[line, block : stop * lag], streams[line, block - lag :]
-            expected = steps[line, block % lag :]
+            expected = steps[line, phase:]
             for bit in range(min(64, len(here))):
                 step = word(here[bit]) - word(before[bit])
                 breaks |= np.uint64(step != expected[bit]) << np.uint64(bit)
-        if breaks and (found + 64 > len(starts) or found > _BLOCK + (newest - start) // 2):
-            return FULL
         while breaks:
-            point = (block + lowest_bit(breaks)) // lag
-            starts[found] = point
-            found += point != newest
-            newest = point
-            breaks &= breaks - _ONE
-    return found
+            point, breaks = (block + lowest_bit(breaks)) // lag, breaks & breaks - _ONE
+            if point != first:
+                if found + 1 == len(table):
+                    return found, first
+                if not _add_run(points, first, point - 1, table, found):
+                    return FULL, stop
+                found, first = found + 1, point
+    return found + 1 if _add_run(points, first, stop - 1, table, found) else FULL, stop
 
 
 @Kernel
-def find_run_starts(
-    part: int, parts: int, streams: Array, lag: int, steps: Array, starts: Array
-) -> int:
-    """List, per part, the points that do not follow on from the one before; FULL if too many.
-
-    `steps` holds what each stream gains from point to point within a run, for 64 + lag values.
-    """
-    start, stop = share(streams.shape[1] // lag, part, parts)
-    return _run_starts(streams, lag, steps, start, stop, starts[part])
-
-
-@Kernel
-def gather_runs(points: Array, bounds: Array, table: Array) -> bool:
-    """Write the runs between the bounds; tell whether they ascend, with none wrapping at 2^63."""
-    last = points.shape[1] - 1
-    ends = bounds[1:]
-    for run in range(len(table)):
-        for column in range(last + 1):
-            table[run, column] = points[bounds[run], column]
-        table[run, last + 1] = points[ends[run] - 1, last]
-    for i in range(len(table)):
-        if table[i, last] > table[i, last + 1]:
-            return False
-        if i:
-            axis = 0
-            while axis < last and table[i, axis] == table[i - 1, axis]:
-                axis += 1
-            if table[i, axis] <= table[i - 1, axis + (axis == last)]:
-                return False
-    return True
+def find_sorted_runs(
+    part: int, parts: int, streams: ReadOnly, lag: int, points: AnyLayout
+) -> Array:
+    """Return the runs of one part of the points; none if they are unsorted or too short to help."""
+    start, stop = share(len(points), part, parts)
+    steps = np.zeros((len(streams), 64 + lag), np.uint64)
+    for i in range(lag - 1, 64 + lag, lag):
+        steps[-1, i] = 1
+    table = np.empty(
+        (min(stop - start, 1024 + (stop - start) // 256) + 1, points.shape[1] + 1), np.int64
+    )
+    found, at = 0, start
+    while True:
+        found, at = _sorted_runs(streams, steps, points, at, stop, table, found)
+        too_short = found > _BLOCK + (at - start) // 2 or found > 8 * _BLOCK + (stop - start) // 12
+        if at == stop or too_short:
+            return table[: max(found, 0) if at == stop else 0]
+        table, full = np.empty((2 * len(table), table.shape[1]), np.int64), table
+        for i in range(found):
+            for j in range(table.shape[1]):
+                table[i, j] = full[i, j]
 
 
 @helper
@@ -107,7 +111,7 @@ def _widen_ranges(
 
 @Kernel
 def find_ranges(
-    part: int, parts: int, points: Array, forms: Array, boxes: Array, unroll: Unroll
+    part: int, parts: int, points: ReadOnly, forms: Array, boxes: Array, unroll: Unroll
 ) -> None:
     """Widen each part's (low, high) rows to hold linear forms of its points, modulo 2^64."""
     start, stop = share(len(points), part, parts)
@@ -130,58 +134,64 @@ def _mark(
 
 @Kernel
 def mark_cells(
-    part: int, parts: int, points: Array, form: Array, bitmaps: Array, unroll: Unroll
+    part: int, parts: int, points: ReadOnly, form: Array, bitmaps: Array, unroll: Unroll
 ) -> None:
     """Set, in each part's bitmap, the bit that `form` gives for each of its points."""
     start, stop = share(len(points), part, parts)
     _mark(points, start, stop, form, bitmaps[part], np.empty(_BLOCK, np.uint64), unroll)
 
 
-@Kernel
-def pack_cells(cells: Array, bitmap: Array) -> None:
-    """Set a bit for each cell that is not 0."""
-    whole = len(cells) // 64
-    for group in range(whole):
-        bitmap[group] = nonzero_bits(cells, 64 * group)
-    bitmap[whole] = 0
-    for bit in range(len(cells) - 64 * whole):
-        bitmap[whole] |= np.uint64(cells[64 * whole + bit] != 0) << np.uint64(bit)
+@inlined
+def _seek(row: Array, shape: Array, number: int, previous: int) -> None:
+    """Set the coordinates of the row with this number, given those of an earlier one."""
+    last = len(shape) - 2
+    row[last] += number - previous
+    if row[last] >= shape[last]:
+        for axis in range(last, -1, -1):
+            number, row[axis] = divmod(number, shape[axis])
 
 
-@Kernel
-def count_bits(bitmap: Array) -> tuple[int, int]:
-    """Count the set bits, and the maximal stretches of them."""
-    bits, stretches = popcount(bitmap[0]), popcount(bitmap[0] & ~(bitmap[0] << _ONE))
-    for i in range(len(bitmap) - 1):
-        group = bitmap[i + 1]
-        bits += popcount(group)
-        stretches += popcount(group & ~(group << _ONE | bitmap[i] >> np.uint64(63)))
-    return bits, stretches
-
-
-@Kernel
-def read_runs(bitmap: Array, shape: Array, table: Array) -> int:
-    """Write the runs of a bitmap that ends in a clear bit, and return their number."""
-    last = len(shape) - 1
-    found, start = 0, -1
-    carry = np.uint64(0)
-    for i in range(len(bitmap)):
-        changes = bitmap[i] ^ (bitmap[i] << _ONE | carry)
-        carry = bitmap[i] >> np.uint64(63)
+@helper
+def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array) -> int:
+    """Write the runs that there is room for, and return the number of all."""
+    last, width = len(shape) - 1, int(shape[-1])
+    found, start, number, carry = 0, -1, 0, np.uint64(0)
+    for axis in range(last):
+        row[axis] = 0
+    for group in range(0, total + 1, 64):
+        bits = cell_bits(cells, group)
+        changes, carry = bits ^ (bits << _ONE | carry), bits >> np.uint64(63)
         while changes:
-            cell = 64 * i + lowest_bit(changes)
-            changes &= changes - _ONE
+            cell, changes = group + lowest_bit(changes), changes & changes - _ONE
             if start < 0:
                 start = cell
                 continue
             while start < cell:  # a stretch can span several rows
-                rest = start
-                for axis in range(last, 0, -1):
-                    rest, table[found, axis] = divmod(rest, shape[axis])
-                table[found, 0] = rest
-                length = min(cell - start, shape[last] - table[found, last])
-                table[found, last + 1] = table[found, last] + length - 1
-                found += 1
-                start += length
+                if start >= (number + 1) * width:
+                    following = number + 1 if start < (number + 2) * width else start // width
+                    _seek(row, shape, following, number)
+                    number = following
+                line, stop = (
+                    table[np.uint64(min(found, len(table) - 1))],
+                    min(cell, (number + 1) * width),
+                )
+                for axis in range(last):
+                    line[axis] = row[axis]
+                line[last], line[last + 1] = start - number * width, stop - 1 - number * width
+                found, start = found + 1, stop
             start = -1
     return found
+
+
+@Kernel
+def read_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
+    """Return the runs of a flat mask, or of a bitmap with a spare word; none if over `most`."""
+    total, row = 1, np.empty(len(shape), np.int64)
+    for axis in range(len(shape)):
+        total *= shape[axis]
+    found = min(total // shape[-1], total // 64 + 64) + 8
+    while True:  # at most twice
+        table = np.empty((found, len(shape) + 1), np.int64)
+        found = _read_runs(cells, total, shape, row, table)
+        if found <= len(table) or found > most:
+            return table[: found if found <= most else 0]

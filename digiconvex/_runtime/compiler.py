@@ -1,22 +1,25 @@
-"""Helper builds and the disk cache, which both reach below Numba's public interface."""
+"""Building kernels: by way of `internals` where that works, else by Numba's public interface."""
 
 import os
+import threading
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any
+from types import FunctionType
+from typing import Any, NamedTuple
 
 import numba
-from numba import types
-from numba.core import compiler
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
-from numba.core.typing.templates import AbstractTemplate, infer_global
-from numba.extending import lower_builtin
+from numba.extending import overload
+
+try:
+    from . import internals
+except Exception:
+    internals = None  # type: ignore[assignment]
+try:
+    from numba.core.compiler_lock import global_compiler_lock as no_fork
+except ImportError:
+    no_fork = threading.RLock()
 
 # Read at import, so that an upgrade under a running process cannot pass its code off as new.
 _SOURCE_DIGEST = zlib.crc32(
@@ -24,86 +27,96 @@ _SOURCE_DIGEST = zlib.crc32(
 )
 
 # A child forked while another thread compiles would find this lock taken for ever, so forks wait.
-no_fork = global_compiler_lock
 if hasattr(os, "register_at_fork"):
     os.register_at_fork(
         before=no_fork.acquire, after_in_parent=no_fork.release, after_in_child=no_fork.release
     )
 
 
-class _Ingredient(JITCodeLibrary):
-    """Code that is only ever linked into a kernel, and is optimised and assembled there.
-
-    `register_jitable` would do both again at every level of nesting, which doubles the wait.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
+class Helper(NamedTuple):
+    name: Callable[..., Any]  # what kernels call
+    source: Callable[..., Any]  # what is compiled in its place
+    allocates: bool
+    inline: bool | None  # always, never, or as the compiler sees fit
 
 
-def register_helper(function: Callable[..., Any], allocates: bool, inline: bool) -> None:
-    """Make a function callable from compiled code."""
-
-    @cache
-    def build(arguments: tuple[Any, ...]) -> Any:
-        flags = compiler.Flags()
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.forceinline, flags.error_model = allocates, inline, "numpy"
-        typing, target = cpu_target.typing_context, cpu_target.target_context
-        library = _Ingredient(target.codegen(), function.__qualname__)
-        return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
-
-    class Typing(AbstractTemplate):
-        key = function
-
-        def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
-            return build(tuple(map(types.unliteral, arguments))).signature
-
-    infer_global(function, types.Function(Typing))
-
-    @lower_builtin(function, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = build(signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
+unregistered: list[Helper] = []
 
 
-def cache_on_disk(dispatcher: Any, parallel: bool) -> None:
-    with suppress(RuntimeError, OSError):  # no folder is writable
-        dispatcher._cache = _DiskCache(dispatcher.py_func, parallel)
+class _Works:
+    helpers: bool | None = None if internals else False
+    cache = internals is not None
 
 
-class _DiskCache(FunctionCache):
-    """Numba's cache, also keyed on callees in other files and on the kind of build."""
+def register_helpers() -> None:
+    """Make the helpers callable from compiled code. Loading from the cache does not need them."""
+    with no_fork:
+        if _Works.helpers is None:
+            _Works.helpers = _helpers_work()
+        while unregistered:
+            (internals.register_helper if _Works.helpers else _register_publicly)(*unregistered[-1])
+            unregistered.pop()
 
-    def __init__(self, source: Callable[..., Any], parallel: bool) -> None:
-        super().__init__(source)
-        self._build = (parallel, _SOURCE_DIGEST, numba.config.BOUNDSCHECK)
 
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[Any, ...]:
-        return (*super()._index_key(signature, codegen), self._build)
+def _helpers_work() -> bool:
+    def successor(value: int) -> int:
+        return value + 1
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        # Processes that fill an empty cache together can overwrite each other's numbered files,
-        # so every file carries its own key.
-        context.refresh()
-        key = self._index_key(signature, context.codegen())
+    try:
+        internals.register_helper(successor, successor, False, False)
+        return numba.njit(lambda value: successor(value), no_cfunc_wrapper=True)(1) == 2
+    except Exception:
+        return False
+
+
+def _register_publicly(
+    name: Callable[..., Any], source: Callable[..., Any], allocates: bool, inline: bool | None
+) -> None:
+    options = {"error_model": "numpy", "forceinline": bool(inline)}
+    overload(name, jit_options=options, strict=False)(lambda *arguments: source)
+
+
+def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
+    """Tell whether the disk holds some build of a kernel, as far as that can be known."""
+    with suppress(Exception):
+        return _Works.cache and _disk_cache(source, parallel).holds_a_build()
+    return False
+
+
+def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any, ...]]) -> Any:
+    """Return a dispatcher for these signatures alone. For others it raises TypeError."""
+    with no_fork:
+        if _Works.cache:
+            with suppress(Exception):
+                dispatcher = _dispatcher(source, parallel)
+                dispatcher._cache = _disk_cache(source, parallel)
+                return _compiled(dispatcher, signatures)
+        register_helpers()
+        # Numba names its cache files after the function, and would not notice a changed helper.
+        twin = FunctionType(source.__code__, source.__globals__, closure=source.__closure__)
+        twin.__qualname__ = f"{source.__qualname__}_{_version(parallel)}"
         try:
-            stored_key, data = self._cache_file.load(key)
-        except Exception:  # absent or damaged: compile again
-            return None
-        return self._impl.rebuild(context, data) if stored_key == key else None
+            dispatcher = _dispatcher(twin, parallel, cache=True)
+        except RuntimeError:  # no folder is writable
+            dispatcher = _dispatcher(twin, parallel)
+        return _compiled(dispatcher, signatures)
 
-    def save_overload(self, signature: Any, result: Any) -> None:
-        key = self._index_key(signature, result.codegen)
-        entry = (key, self._impl.reduce(result))
-        with suppress(OSError):
-            self._impl.locator.ensure_cache_path()
-            try:
-                self._cache_file.save(key, entry)
-            except Exception:  # a damaged index: start a new one
-                self._cache_file.flush()
-                self._cache_file.save(key, entry)
+
+def _version(parallel: bool) -> str:
+    return f"{_SOURCE_DIGEST:x}_{int(parallel)}{int(bool(numba.config.BOUNDSCHECK))}"
+
+
+def _disk_cache(source: Callable[..., Any], parallel: bool) -> Any:
+    return internals.DiskCache(source, _version(parallel), on_miss=register_helpers)
+
+
+def _dispatcher(source: Callable[..., Any], parallel: bool, cache: bool = False) -> Any:
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return numba.njit(source, parallel=parallel, cache=cache, **options)
+
+
+def _compiled(dispatcher: Any, signatures: list[tuple[Any, ...]]) -> Any:
+    for signature in signatures:
+        dispatcher.compile(signature)
+    dispatcher.disable_compile()
+    return dispatcher

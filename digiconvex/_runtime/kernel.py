@@ -1,21 +1,26 @@
-"""How kernels are compiled, cached and launched.
+"""Kernels: plain Python functions that are compiled once that is worth the wait.
 
-One source serves three arithmetics. Given machine integers a kernel runs compiled; given an object
-array it runs as the plain Python it is written in, on integers of any size.
+A kernel runs as the Python it is written in while its input is small and it has not been used much,
+and always when it is given an object array. Both ways give the same result.
 """
 
+import threading
+import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from concurrent.futures import Future, wait
+from typing import Annotated, Any, TypeVar
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiler import cache_on_disk, no_fork, register_helper
-from .lazy import lazy
+from . import compiler, progress
 from .threads import numba_pool, run_parts
 
 Array = NDArray[Any]
+# Annotations that spare a kernel further builds: for read-only arrays, and for each layout too.
+ReadOnly = Annotated[Array, "read-only"]
+AnyLayout = Annotated[Array, "any layout"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # What a kernel returns in place of a result.
@@ -23,78 +28,138 @@ WIDE = -1  # a number would outgrow its proven bound
 FULL = -2  # the workspace is too small
 PAUSED = -3  # the work budget is spent
 
-# Roughly how many times slower a kernel runs on Python integers.
-INTERPRETER_COST = 150
+# A kernel is interpreted for this many seconds in all, at about a microsecond for each step.
+_PATIENCE, _STEP = 0.6, 1e-6
+_NOTICE_DELAY = 1.0
 
 
-def helper(function: Function) -> Function:
-    """Make a function callable from kernels, and leave it plain Python elsewhere.
+def _marker(allocates: bool, inline: bool | None) -> Callable[[Function], Function]:
+    def mark(function: Function) -> Function:
+        compiler.unregistered.append(compiler.Helper(function, function, allocates, inline))
+        return function
 
-    It may make no array, and in return counts no references.
-    """
-    register_helper(function, allocates=False, inline=False)
-    return function
-
-
-def inlined(function: Function) -> Function:
-    """Like `helper`, for the few lines that sit in an inner loop."""
-    register_helper(function, allocates=False, inline=True)
-    return function
+    return mark
 
 
-def allocating(function: Function) -> Function:
-    """Like `helper`, for a function that makes arrays."""
-    register_helper(function, allocates=True, inline=False)
-    return function
+# These make a function callable from kernels, and leave it plain Python elsewhere.
+helper = _marker(False, None)  # it may make no array, and in return counts no references
+inlined = _marker(False, True)  # for the few lines that sit in an inner loop
+outlined = _marker(False, False)  # for what is long or rare, and would only bloat its callers
+allocating = _marker(True, None)
+
+
+def compiled_as(source: Callable[..., Any]) -> Callable[[Function], Function]:
+    """Give a definition on Python integers the machine-word form that kernels use in its place."""
+
+    def mark(definition: Function) -> Function:
+        compiler.unregistered.append(compiler.Helper(definition, source, False, False))
+        return definition
+
+    return mark
 
 
 class Kernel:
-    """An entry point from Python, compiled on first use."""
+    """An entry point from Python. It has one build per dtype and layout of its first array."""
 
-    def __init__(self, source: Callable[..., Any]) -> None:
-        self._source = source
+    eager = False  # whether to compile even for the smallest input
 
-    def __call__(self, *arguments: Any) -> Any:
-        if numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
-            with np.errstate(over="ignore"):  # unsigned words wrap on purpose
-                return self._source(*arguments)
-        return self.serial(*arguments)
+    def __init__(self, source: Callable[..., Any], parallel: bool = False) -> None:
+        self._source, self._parallel = source, parallel
+        kinds = list(source.__annotations__.values())[: source.__code__.co_argcount]
+        self._kinds = kinds
+        arrays = (i for i, kind in enumerate(kinds) if kind in (Array, ReadOnly, AnyLayout))
+        self._first = next(arrays, None)
+        self._layouts = 3 * (self._first is not None and kinds[self._first] != AnyLayout)
+        self._builds: dict[Any, Any] = {}
+        self._threaded: Kernel | None = None
+        self._interpreted, self._cached = 0.0, None
+        self.latest: Any = None  # the build last made, for callers that cannot spare 300 ns
 
-    def in_parts(self, parts: int, *arguments: Any) -> list[Any]:
+    def __call__(self, *arguments: Any, steps: float | None = None) -> Any:
+        """Run the kernel. It takes about `steps` steps; by default, one per input entry."""
+        if build := self._builds.get(self._key(arguments)):
+            try:
+                return build(*arguments)
+            except TypeError:  # some other argument has a new type
+                pass
+        if not self._wants_interpreter(arguments, steps):
+            return self._build_for(arguments)(*arguments)
+        start = time.perf_counter()
+        with np.errstate(all="ignore"):  # unsigned words wrap on purpose
+            result = self._source(*arguments)
+        if not any(map(_holds_objects, arguments)):
+            self._interpreted += time.perf_counter() - start
+        return result
+
+    def in_parts(self, parts: int, *arguments: Any, steps: float | None = None) -> list[Any]:
         """Run kernel(part, parts, *arguments) for each part, on threads; return the results."""
-        if parts == 1 or numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
-            return [self(part, parts, *arguments) for part in range(parts)]
-        return run_parts(lambda part: self.serial(part, parts, *arguments), parts)
+        if parts == 1 or self._wants_interpreter((0, 0, *arguments), steps):
+            share = steps and steps / parts
+            return [self(part, parts, *arguments, steps=share) for part in range(parts)]
+        if self._key((0, 0, *arguments)) not in self._builds:
+            self._build_for((0, 0, *arguments))
+        return run_parts(lambda part: self(part, parts, *arguments, steps=np.inf), parts)
 
-    def in_prange(self, parts: int, *arguments: Any) -> Any:
+    def in_prange(self, parts: int, *arguments: Any, steps: float | None = None) -> Any:
         """Run the kernel, with its `prange` on threads if `parts` > 1 and that is safe."""
-        if parts > 1 and not (numba.config.DISABLE_JIT or any(map(_holds_objects, arguments))):
+        if parts > 1 and not self._wants_interpreter(arguments, steps):
             with numba_pool() as safe:
                 if safe:
-                    return self.parallel(*arguments)
-        return self(*arguments)
+                    self._threaded = self._threaded or Kernel(self._source, parallel=True)
+                    return self._threaded(*arguments, steps=np.inf)
+        return self(*arguments, steps=steps)
 
-    @lazy
-    def serial(self) -> Callable[..., Any]:
-        return self._dispatcher(parallel=False)
+    def _key(self, arguments: tuple[Any, ...]) -> Any:
+        if self._first is None:
+            return None
+        array = arguments[self._first]
+        layout = array.flags.num & self._layouts
+        return array.dtype, layout & 1 or layout
 
-    @lazy
-    def parallel(self) -> Callable[..., Any]:
-        return self._dispatcher(parallel=True)
+    def _wants_interpreter(self, arguments: tuple[Any, ...], steps: float | None) -> bool:
+        if numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
+            return True
+        if Kernel.eager or self._key(arguments) in self._builds:
+            return False
+        if self._cached is None:
+            self._cached = compiler.is_cached(self._source, self._parallel)  # type: ignore
+        if steps is None:
+            steps = 0 if self._first is None else arguments[self._first].size
+        return not self._cached and self._interpreted + steps * _STEP < _PATIENCE
 
-    def _dispatcher(self, parallel: bool) -> Callable[..., Any]:
-        if numba.config.DISABLE_JIT:
-            return self
-        with no_fork:
-            dispatcher = numba.njit(
-                self._source,
-                nogil=True,
-                parallel=parallel,
-                error_model="numpy",
-                no_cfunc_wrapper=True,
-            )
-        cache_on_disk(dispatcher, parallel)
-        return dispatcher
+    def _build_for(self, arguments: tuple[Any, ...]) -> Any:
+        key = self._key(arguments)
+        known = self._builds[key].signatures if key in self._builds else []
+        signature = tuple(map(_type_of, arguments, self._kinds))
+        build = _patiently(compiler.build, self._source, self._parallel, [*known, signature])
+        self._builds[key] = self.latest = build
+        return build
+
+
+def _type_of(argument: Any, kind: Any) -> Any:
+    found = numba.typeof(argument)
+    if kind == AnyLayout:
+        return found.copy(layout="A", readonly=True)
+    return found.copy(readonly=True) if kind == ReadOnly else found
+
+
+def _patiently(build: Callable[..., Any], *arguments: Any) -> Any:
+    """Build on another thread, where Ctrl-C cannot leave Numba half set up, and tell of a wait."""
+    outcome: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            outcome.set_result(build(*arguments))
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    try:
+        threading.Thread(target=work, name="digiconvex-compiler").start()
+    except RuntimeError:  # no thread can start
+        work()
+    if not wait([outcome], _NOTICE_DELAY).done:
+        progress.announce_compiling()
+    return outcome.result()
 
 
 @inlined

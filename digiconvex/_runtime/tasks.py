@@ -1,23 +1,36 @@
 """Long work as generators, so that it can be raced, watched and interrupted.
 
-A task yields a `Tick` after each slice of work and returns its result. Costs are counted, not
-timed, so the same input always takes the same route.
+A task yields a `Tick` after each slice of work and returns its result. Work is counted, not timed,
+so the same input always takes the same route.
 """
 
-import sys
-import threading
 import time
-from collections.abc import Generator
+from collections.abc import Callable, Generator
+from enum import Enum, auto
 from typing import Any, NamedTuple, TypeVar
 
-from .lazy import late_import
+from . import progress as display
 
 Result = TypeVar("Result")
 _BAR_DELAY = 2.0
 
 
+class Unit(Enum):
+    """What algorithms count their work in. `_auto.costs` has the price of each."""
+
+    PRODUCT = auto()  # one term of a plane's product with a point, in a kernel
+    ROW = auto()  # a row of a hull, bounded by facets
+    CLIP = auto()  # a row, compared with one facet
+    ROW_FILTER = auto()  # a facet's box, compared with a run of rows
+    WIDE_CLIP = auto()  # a clip by a facet that is wider than a machine word
+    CONE_TERM = auto()  # a coordinate of a point in a cone's cell, for one prime
+    OBJECT = auto()  # an operation on a Python integer
+    CALL = auto()  # a round of NumPy calls in a driver
+
+
 class Tick(NamedTuple):
-    cost: float  # estimated microseconds
+    unit: Unit
+    amount: float
     done: float = 0.0  # the fraction of the task behind us, where known
 
 
@@ -34,14 +47,18 @@ class Entry(NamedTuple):
     task: Task[Any]
     delay: float = 0.0
     handicap: float = 1.0
+    is_hopeless: Callable[[], bool] = bool  # once true, it drops out unless it is the last
 
 
-def race(entries: dict[str, Entry]) -> Task[tuple[str, Any]]:
+def race(entries: dict[str, Entry], cost: Callable[[Tick], float]) -> Task[tuple[str, Any]]:
     """Advance whichever contender has spent least; return the name and result of the first home."""
     spent = {name: entry.delay for name, entry in entries.items()}
     done = 0.0
     while True:
         name = min(spent, key=spent.__getitem__)
+        if len(spent) > 1 and entries[name].is_hopeless():
+            del spent[name]
+            continue
         try:
             tick = next(entries[name].task)
         except StopIteration as finished:
@@ -51,16 +68,17 @@ def race(entries: dict[str, Entry]) -> Task[tuple[str, Any]]:
             if not spent:
                 raise
         else:
-            spent[name] += tick.cost * entries[name].handicap
+            spent[name] += cost(tick) * entries[name].handicap
             done = max(done, tick.done)
-            yield Tick(tick.cost, done)
+            yield Tick(tick.unit, tick.amount, done)
 
 
 def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
     """Run a task as one step of a larger one, whose progress stays at `done`."""
     try:
         while True:
-            yield Tick(next(task).cost, done)
+            unit, amount, _ = next(task)
+            yield Tick(unit, amount, done)
     except StopIteration as finished:
         return finished.value
 
@@ -68,45 +86,18 @@ def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
 def finish(task: Task[Result], progress: bool | None = None) -> Result:
     """Run a task to its end. After two seconds a bar appears, by default only to a person."""
     start, bar = time.monotonic(), None
+    token = None if progress is None else display.wanted.set(progress)
     try:
         while True:
             tick = next(task)
-            if bar is None and progress is not False and time.monotonic() - start > _BAR_DELAY:
-                bar = _new_bar(forced=bool(progress)) if _can_write() else None
             if bar is not None:
                 bar.update(max(100 * tick.done - bar.n, 0))
+            elif time.monotonic() - start > _BAR_DELAY and display.is_shown(display.wanted.get()):
+                bar = display.new_bar()
     except StopIteration as finished:
         return finished.value
     finally:
+        if token is not None:
+            display.wanted.reset(token)
         if bar is not None:
             bar.close()
-
-
-def _new_bar(forced: bool) -> Any:
-    in_notebook = "ipykernel" in sys.modules
-    return _bar_class(in_notebook and _has_widgets())(
-        desc="digiconvex",
-        total=100,
-        miniters=0,
-        leave=False,
-        disable=False if forced or in_notebook else None,
-        bar_format="{l_bar}{bar}| {elapsed}<{remaining}",
-    )
-
-
-def _bar_class(as_widget: bool) -> Any:
-    """Return tqdm without its shared lock, which outlives forks and fixes the start method."""
-    base = late_import("tqdm.notebook" if as_widget else "tqdm").tqdm
-    bar: Any = type("Bar", (base,), {"monitor_interval": 0})
-    bar.set_lock(threading.RLock())
-    return bar
-
-
-def _can_write() -> bool:
-    return sys.stderr is not None and not getattr(sys.stderr, "closed", False)
-
-
-def _has_widgets() -> bool:
-    from importlib.util import find_spec
-
-    return find_spec("ipywidgets") is not None

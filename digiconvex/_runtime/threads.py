@@ -8,7 +8,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -31,19 +31,28 @@ def parts_for(work: float, grain: float) -> int:
 
 def run_parts(call: Callable[[int], Any], parts: int) -> list[Any]:
     """Return call(part) for each part. This thread takes whatever no worker has begun."""
-    futures: dict[int, Future[Any]] = {}
+    results: list[Any] = [None] * parts
+    waiting, futures = list(reversed(range(parts))), []
+
+    def work() -> None:
+        while True:
+            try:
+                part = waiting.pop()
+            except IndexError:
+                return
+            results[part] = call(part)
+
     with suppress(RuntimeError):  # no thread can start, as when the interpreter shuts down
-        for part in range(1, parts):
-            futures[part] = _State.workers.submit(call, part)
+        for _ in range(min(parts, thread_count()) - 1):
+            futures.append(_State.workers.submit(work))
     try:
-        own = [part for part in range(parts) if part not in futures]
-        results = {part: call(part) for part in own}
-        results |= {part: call(part) for part, future in futures.items() if future.cancel()}
-        return [results[i] if i in results else futures[i].result() for i in range(parts)]
-    except BaseException:
-        for future in futures.values():
-            future.cancel()
-        raise
+        work()
+    finally:
+        waiting.clear()
+    for future in futures:
+        if not future.cancel():
+            future.result()
+    return results
 
 
 @contextmanager

@@ -35,7 +35,7 @@ from .._runs import tables
 from .._runtime import memory
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick, TooLargeError, unmeasured
+from .._runtime.tasks import Task, Tick, TooLargeError, Unit, unmeasured
 from .._runtime.threads import parts_for
 from .kernels import find_neighbours
 
@@ -55,7 +55,7 @@ class Scan:
     def __init__(self, points: PointSet, reduce: bool) -> None:
         polytope = points.polytope
         self._polytope, self._reduced = polytope, reduce and polytope.dimension > 0
-        self.frame = polytope.frame if self._reduced else Frame.at([0] * points.dimension)
+        self.frame = polytope.frame if self._reduced else Frame.of_axes(points.dimension)
         self._corners = polytope.points if self._reduced else polytope.frame.outer(polytope.points)
         self._table = points.table_in(self.frame)
         box = box_of(self._corners)
@@ -104,7 +104,7 @@ class Scan:
             layers.append(layer)
             total += len(layer)
             memory.require_list(total, len(self._shape), advice)
-            yield Tick(0)
+            yield Tick(Unit.CALL, 0)
             return True
 
         yield from self._grow(visit, may_stop=False)
@@ -141,7 +141,7 @@ class Scan:
     def _least_size(self) -> int:
         """Bound |S′| from below: it is connected, and its cubes cover the hull."""
         rows = with_ones(self._corners)
-        corners = fat_simplex(rows).corners
+        corners = fat_simplex(rows)
         determinant = int(to_flint(rows[corners]).det()) if len(corners) == rows.shape[1] else 0
         return max(max(self._shape) - 4, abs(determinant) // math.factorial(len(self._shape)))
 
@@ -189,7 +189,7 @@ class Scan:
                     walls = compact(exact([[-1, low[axes[0]]], [1, -high[axes[0]]]]))
                 else:
                     rows = with_ones(sorted_points(corners[:, axes]))
-                    walls = (yield from cone_facets(rows)).walls()
+                    walls = (yield from cone_facets(rows, of_points=True)).walls()
                 blocks.append(np.zeros((len(walls), dimension + 1), walls.dtype))
                 blocks[-1][:, [*axes, -1]] = walls
         planes = compact(np.vstack(blocks))

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._input import Seed, as_count
-from .._runtime.tasks import Task, Tick, finish
+from .._runtime.tasks import Task, Tick, Unit, finish
 from . import _checkpoint as storage
 from ._chunks import Chunk, Outcome, Sampler, run_chunk
 from ._results import Result, Sweep
@@ -267,7 +267,7 @@ def _advance(
                 if path and time.monotonic() - saved_at > _SAVE_EVERY:
                     storage.save(path, state)
                     saved_at, saved = time.monotonic(), state
-                yield Tick(0, state.chunks / plan.chunks)
+                yield Tick(Unit.CALL, 1, state.chunks / plan.chunks)
     finally:
         if path and state is not saved:
             storage.save(path, state)

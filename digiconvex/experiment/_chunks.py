@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import random
 from .._api.batch import Batch, as_batch
-from .._auto.batch import mask_points
-from .._auto.blocks import Block
+from .._auto.batch import count_sets
+from .._runs.grouping import Block, mask_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 from ..random import _families
@@ -42,7 +42,7 @@ def run_chunk(chunk: Chunk) -> Outcome:
     tally: Counter[int] = Counter()
     digest = hashlib.sha256()
     for block in _blocks(chunk):
-        counts = finish(block.counts(), progress=False)
+        counts = finish(count_sets(block), progress=False)
         missing, times = np.unique(counts[:, 1] - counts[:, 0], return_counts=True)
         tally.update(dict(zip(missing.tolist(), times.tolist(), strict=True)))
         if chunk.digested:
@@ -61,13 +61,14 @@ def _blocks(chunk: Chunk) -> Iterable[Block]:
         if bound.func is generator:
             return family(*bound.args, **bound.keywords | chunk.params).blocks(chunk.size, rng)
     sets = sampler(**chunk.params, size=chunk.size, rng=rng)
-    if isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1:
-        step = _MASK_CELLS_AT_ONCE * len(sets) // max(sets.size, 1) + 1
+    is_masks = isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1
+    if is_masks and sets.size:
+        step = _MASK_CELLS_AT_ONCE * len(sets) // sets.size + 1
         pieces = (sets[start : start + step] for start in range(0, len(sets), step))
-        return (Block(*mask_points(masks), sets.ndim - 1) for masks in pieces)
+        return (mask_block(masks) for masks in pieces)
     if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (chunk.size + 1,):
         sets = Batch(*sets)
-    points, offsets = as_batch(sets)
+    points, offsets = as_batch(list(sets) if is_masks else sets)
     return [Block(points, offsets, points.shape[1])]
 
 

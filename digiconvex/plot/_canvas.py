@@ -111,7 +111,7 @@ class Canvas:
         if polytope.dimension < 3:
             self.outline(corners)
             return
-        edges = self.place(corners)[_edges(polytope)]
+        edges = self.place(corners)[finish(finish(polytope.facets()).edges())[0]]
         width, alpha = (1, 0.8) if len(edges) < 300 else (0.3, 0.35)
         lines = require("mpl_toolkits.mplot3d.art3d", "plot").Line3DCollection
         style = {"colors": HULL_COLOUR, "linewidths": width, "alpha": alpha, "label": "hull"}
@@ -127,22 +127,6 @@ class Canvas:
                     handle.set_alpha(1)
                     handle.set_sizes([36])
         return self.ax
-
-
-def _edges(polytope: Polytope) -> Array:
-    """Return the pairs of vertices of a 3D polytope that two facets share."""
-    facets = finish(polytope.facets())
-    vertices = set(finish(facets.vertex_indices()).tolist())
-    around: dict[int, list[int]] = {}
-    for facet, member in zip(facets.owners().tolist(), facets.members.tolist(), strict=True):
-        if member in vertices:
-            around.setdefault(member, []).append(facet)
-    shared: dict[tuple[int, int], list[int]] = {}
-    for vertex, owners in around.items():
-        for i, first in enumerate(owners):
-            for second in owners[:i]:
-                shared.setdefault((first, second), []).append(vertex)
-    return np.array([pair for pair in shared.values() if len(pair) == 2])
 
 
 def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:

@@ -13,9 +13,10 @@ from typing import Any, overload
 import numpy as np
 
 from .._api.batch import Batch, as_batch
-from .._auto.blocks import joined
 from .._input import Points, Seed, as_count, as_points
 from .._lattice.arrays import as_result, dtype_for, magnitude
+from .._runs import tables
+from .._runtime import memory
 from .._runtime.kernel import Array
 from . import _families
 
@@ -281,6 +282,17 @@ def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | B
     blocks = family.blocks(
         1 if size is None else as_count(size, "size"), np.random.default_rng(rng)
     )
-    advice = "ask for fewer sets at a time (chunk_size, in an experiment) or smaller ones"
-    points, offsets = joined(blocks, len(family.shape), advice)
-    return points if size is None else Batch(points, offsets)
+    kept, sizes, total, dimension = [], [np.zeros(1, np.int64)], 0, len(family.shape)
+    for block in blocks:
+        kept.append(block.table)
+        sizes.append(block.sizes())
+        total += int(sizes[-1].sum())
+        if not memory.fits(8 * (dimension + 1) * total):
+            raise ValueError(
+                f"{total} points or more do not fit in memory; ask for fewer sets at a time "
+                "(chunk_size, in an experiment) or smaller ones"
+            )
+    points = tables.expand(
+        np.concatenate([np.empty((0, dimension + 1), np.int64), *kept]), dimension - 1
+    )
+    return points if size is None else Batch(points, np.cumsum(np.concatenate(sizes)))

@@ -9,23 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._auto import listing
-from .._auto.batch import mask_points
-from .._auto.batch_kernels import fill_hulls
-from .._auto.blocks import Block
+from .._auto.filling import hull_runs
 from .._input import MAX_DIMENSION, as_count
-from .._pointset import PointSet
+from .._runs.grouping import Block, mask_block
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
-from .._runtime.threads import parts_for
 from ._quadric_kernels import find_quadric_runs
 
 _GRAIN = 256  # centres and radii are multiples of 1/_GRAIN, so that membership is exact
 _STRETCH = 512  # an ellipsoid's matrix is rounded to integers at this scale
 _CELLS_AT_ONCE = 1 << 20  # fixes how many sets share each random draw
 _ROWS_AT_ONCE = 1 << 18
-_HULL_POINTS_AT_ONCE = 1 << 12
 
 
 class Family(NamedTuple):
@@ -43,7 +38,7 @@ def subset(shape: Sequence[int], density: float = 0.5) -> Family:
     sides = _as_box(shape)
     if not 0 <= density <= 1:
         raise ValueError(f"density must lie between 0 and 1, not {density}")
-    return Family(sides, lambda count, rng: _of_masks(rng.random((count, *sides)) < density))
+    return Family(sides, lambda count, rng: mask_block(rng.random((count, *sides)) < density))
 
 
 def polytope(shape: Sequence[int], n_vertices: int) -> Family:
@@ -51,15 +46,8 @@ def polytope(shape: Sequence[int], n_vertices: int) -> Family:
 
     def draw(count: int, rng: np.random.Generator) -> Block:
         corners = rng.integers(0, sides, (count, n_vertices, len(sides)))
-        filled, statuses = np.zeros((count, *sides), bool), np.empty(count, np.int64)
-        step = _HULL_POINTS_AT_ONCE // n_vertices + 1
-        for some in (slice(start, start + step) for start in range(0, count, step)):
-            cells = filled.reshape(count, -1)[some]
-            parts = parts_for(len(cells), 64)
-            fill_hulls.in_parts(parts, corners[some], np.array(sides), cells, statuses[some])
-        for i in np.flatnonzero(statuses < 0):
-            filled[i] = finish(listing.fill(PointSet(corners[i]), sides))
-        return _of_masks(filled)
+        offsets = np.arange(count + 1) * n_vertices
+        return finish(hull_runs(Block(corners.reshape(-1, len(sides)), offsets, len(sides))))
 
     return Family(sides, draw)
 
@@ -109,17 +97,21 @@ def _quadrics(
         table, pieces = np.empty((min(count * rows, _ROWS_AT_ONCE), dimension + 2), np.int64), []
         for start in range(0, count * rows, _ROWS_AT_ONCE):
             stop = min(start + _ROWS_AT_ONCE, count * rows)
-            found = find_quadric_runs(*arguments, round(level * _GRAIN), width, start, stop, table)
+            found = find_quadric_runs(
+                *arguments,
+                round(level * _GRAIN),
+                width,
+                start,
+                stop,
+                table,
+                steps=60 * (stop - start),
+            )
             pieces.append(table[:found].copy())
         runs = np.concatenate(pieces)
         offsets = np.searchsorted(runs[:, 0], np.arange(count + 1))
         return Block(runs[:, 1:] - margin, offsets, dimension)
 
     return Family((width,) * dimension, draw)
-
-
-def _of_masks(masks: Array) -> Block:
-    return Block(*mask_points(masks), masks.ndim - 1)
 
 
 def as_dimension(dimension: int) -> int:

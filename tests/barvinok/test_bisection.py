@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:this array holds only")
 
 @pytest.mark.parametrize("dimension", [1, 2, 3, 4])
 def test_bisection_down_to_single_cells(dimension, monkeypatch):
-    monkeypatch.setattr(bisection, "_LEAF_CELLS", 2)
+    monkeypatch.setattr(bisection, "LEAF_CELLS", 2)
     rng = np.random.default_rng(dimension)
     for _ in range(24 // dimension):
         points, filled = samples.small_set(rng, dimension)

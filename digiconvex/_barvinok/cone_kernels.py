@@ -1,0 +1,152 @@
+"""Barvinok's signed decomposition of simplicial cones.
+
+A cone of index D is held in the coordinates of its own rays, times D, where it is the points with no
+negative coordinate. Its lattice points are one of them, its base, plus a lattice that holds D·Z^d.
+
+cone[:d]       a basis of that lattice
+cone[PLACE]    the coordinates of the base
+cone[FACTS]    the index, the sign, and the cone's share of the whole work
+forms[prime]   one generic linear form on each ray, then on the base and on the anchor
+
+The pieces are half-open by the rule of Köppe and Verdoolaege, so their signed sum is exact with no
+lower-dimensional terms. Moving an open side in to the next lattice plane closes it again.
+"""
+
+import numpy as np
+
+from .._lattice.integers import cross, floor_quotient, widen
+from .._lattice.residues import times
+from .._runtime.kernel import Array, helper, inlined
+
+PLACE, FACTS = -2, -1
+INDEX, SIGN, SHARE = range(3)
+BASE, ANCHOR = -2, -1
+# With indices and basis vectors under this, a split makes none of them longer.
+MACHINE_LIMIT = 2**60
+
+
+@helper
+def reduce_basis(cone: Array, size: int, near: Array, ratios: Array) -> None:
+    """Shorten the basis by LLL. Floats choose the steps, and a bound on their number ends it.
+
+    near[i] is basis vector i, and ratios[i, i] the squared length of its orthogonal part.
+    """
+    k, dots = 0, ratios[size]
+    for _ in range(400 * size):
+        for j in range(size):
+            near[k, j] = cone[k, j]
+        for i in range(k + 1):
+            total = 0.0
+            for j in range(size):
+                total += near[k, j] * near[i, j]
+            near[k, size] = total
+            for j in range(i):
+                total -= ratios[i, j] * dots[j]
+            dots[i], ratios[k, i] = total, total / ratios[i, i] if i < k else total
+        largest = 0.0
+        for i in range(k - 1, -1, -1):
+            step = np.rint(ratios[k, i]) if abs(ratios[k, i]) > 0.51 else 0.0
+            if step:
+                near[k, size] = (np.sqrt(near[k, size]) + abs(step) * np.sqrt(near[i, size])) ** 2
+                if not near[k, size] < 2.0**123:
+                    return
+                for j in range(size):
+                    cone[k, j] -= int(step) * cone[i, j]
+                for j in range(i):
+                    ratios[k, j] -= step * ratios[i, j]
+                ratios[k, i] -= step
+                largest = max(largest, abs(step))
+        if largest > 100:  # the floats have lost digits
+            continue
+        if k and ratios[k, k] < (0.9 - ratios[k, k - 1] ** 2) * ratios[k - 1, k - 1]:
+            for j in range(size):
+                cone[k, j], cone[k - 1, j] = cone[k - 1, j], cone[k, j]
+            k -= 1
+            continue
+        near[k, size] = 0.0
+        for j in range(size):
+            near[k, j] = cone[k, j]
+            near[k, size] += near[k, j] ** 2
+        k += 1
+        if k == size:
+            return
+
+
+@inlined
+def _centred(value: int, index: int) -> int:
+    """Take a whole ray off a coordinate that is at most the index in size."""
+    return value - index if 2 * value > index else value + index if 2 * value < -index else value
+
+
+@helper
+def _find_short(cone: Array, size: int, basis: Array, short: Array) -> None:
+    """Choose the basis vector, or the sum or difference of two, whose pieces promise least work."""
+    index, best = cone[FACTS, INDEX], np.inf
+    for i in range(size):
+        for j in range(size):
+            value = cone[i, j]
+            basis[i, j] = _centred(value if abs(value) < index else value % index, index)
+    for a in range(size):
+        for mix in range(2 * a + 1):
+            b, sign, cost, used = mix >> 1, 0 if mix == 2 * a else 1 - 2 * (mix & 1), 0.0, False
+            for j in range(size):
+                value = _centred(basis[a, j] + sign * basis[b, j], index)
+                cost, used = cost + np.sqrt(abs(value) / index), used | (value != 0)
+            if used and cost < best:
+                best = cost
+                for j in range(size):
+                    short[j] = _centred(basis[a, j] + sign * basis[b, j], index)
+    inward = False  # a vector opposite to the cone would make the pieces cover all of space
+    for j in range(size):
+        inward |= short[j] > 0
+    for j in range(0 if inward else size):
+        short[j] = -short[j]
+
+
+@helper
+def _swap_ray(cone: Array, short: Array, swapped: int, piece: Array) -> None:
+    """Write the piece in which the short vector takes the place of one ray."""
+    size, index, pivot = len(cone) - 2, cone[FACTS, INDEX], short[swapped]
+    sign = 1 if pivot > 0 else -1
+    for i in range(size + 1):
+        along = sign * cone[i, swapped]
+        for j in range(size):
+            is_open = i == size and j > swapped and sign * short[j] > 0
+            value = cross(cone[i, j], abs(pivot), short[j], along) + widen(-int(is_open))
+            piece[i, j] = floor_quotient(value, index)
+        piece[i, swapped] = along - int(i == size and sign < 0)
+    piece[FACTS, INDEX], piece[FACTS, SIGN] = abs(pivot), sign * cone[FACTS, SIGN]
+
+
+@helper
+def split(
+    cones: Array, forms: Array, top: int, primes: Array, spare: Array, spare_form: Array
+) -> int:
+    """Replace cone `top` by its pieces, of at most half its index; return the number of cones.
+
+    `spare` has room for two cones. The pieces' form is the cone's times its index.
+    """
+    cone, short, size = spare[0], spare[1, PLACE], cones.shape[1] - 2
+    for i in range(size + 2):
+        for j in range(cones.shape[2]):
+            cone[i, j] = cones[top, i, j]
+    _find_short(cone, size, spare[1], short)
+    for i in range(len(primes)):
+        prime, form, swapped = float(primes[i]), forms[top, i], 0.0
+        scale, reciprocal = float(cone[FACTS, INDEX] % int(primes[i])), 1 / prime
+        for j in range(size):
+            swapped += times(form[j], float(short[j] % int(primes[i])), prime, reciprocal)
+        for j in range(size + 2):
+            spare_form[i, j] = times(form[j], scale, prime, reciprocal)
+        spare_form[i, size + 2] = times(swapped, 1.0, prime, reciprocal)
+    first = top
+    for ray in range(size):
+        if short[ray]:
+            _swap_ray(cone, short, ray, cones[top])
+            for i in range(len(primes)):
+                for j in range(size + 2):
+                    forms[top, i, j] = spare_form[i, size + 2 if j == ray else j]
+            top += 1
+    for piece in range(first, top):
+        cones[piece, FACTS, SHARE] = cone[FACTS, SHARE] // (top - first)
+    return top

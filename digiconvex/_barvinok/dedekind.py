@@ -1,0 +1,64 @@
+"""The Ehrhart polynomial of a lattice polytope in three dimensions, with no cone to split.
+
+Its coefficients are the volume, half the lattice area of the surface, a sum over the edges, and 1.
+An edge's term depends on the two normals that meet there, through a Dedekind sum (Pommersheim, 1993).
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from .._hull.polytope import Polytope
+from .._hull.volume import volume
+from .._lattice.arrays import exact
+from .._runtime.lazy import late_import
+from .._runtime.tasks import Task, Tick, Unit
+
+_EDGES_AT_ONCE = 256
+OBJECTS_PER_EDGE = 250
+
+
+def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
+    facets = yield from polytope.facets()
+    ends, sides = yield from facets.edges()
+    assert facets.simplices is not None
+    points = exact(polytope.points[facets.simplices])
+    normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
+    twice_area = sum(math.gcd(*normal) for normal in normals.tolist())
+    spans = exact(polytope.points[ends[:, 0]]) - exact(polytope.points[ends[:, 1]])
+    edges = list(zip(spans.tolist(), facets.planes[sides, :3].tolist(), strict=True))
+    # Six times the coefficient is an integer. Each term is rounded down by less than 1 / scale.
+    scale, total = 4 * len(edges), 0
+    for start in range(0, len(edges), _EDGES_AT_ONCE):
+        some = edges[start : start + _EDGES_AT_ONCE]
+        total += sum(_edge_term(math.gcd(*span), *pair, 6 * scale) for span, pair in some)
+        yield Tick(Unit.OBJECT, OBJECTS_PER_EDGE * len(some), start / len(edges))
+    linear = Fraction(-(-total // scale), 6)
+    return Fraction(1), linear, Fraction(twice_area, 4), (yield from volume(polytope))
+
+
+def _edge_term(length: int, a: list[int], b: list[int], scale: int) -> int:
+    """Return the floor of `scale` times the term of an edge between two primitive normals."""
+    index = math.gcd(
+        a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    )
+    dedekind = late_import("flint").fmpq.dedekind_sum(_ratio(a, b, index), index)
+    square_a, square_b = sum(x * x for x in a), sum(x * x for x in b)
+    overlap, norms = sum(map(int.__mul__, a, b)), square_a * square_b
+    # 1/4 − s(ratio, index) − overlap · (1/|a|² + 1/|b|²) / (12 index), where 12·index·s is whole
+    whole = 3 * index + int((12 * index * dedekind).numer())
+    return (
+        scale * length * (whole * norms - overlap * (square_a + square_b)) // (12 * index * norms)
+    )
+
+
+def _ratio(a: list[int], b: list[int], modulus: int) -> int:
+    """Return the p with b = p·a modulo `modulus`, by Euclid's algorithm on the entries of a."""
+    x, y = modulus, 0
+    for u, v in zip(a, b, strict=True):
+        if x > 1 and u % x:
+            divisor = math.gcd(x, u)
+            factor = pow(u // divisor, -1, x // divisor)
+            x, y = divisor, (factor * v + (divisor - factor * u) // x * y) % modulus
+    return y

@@ -1,0 +1,201 @@
+"""Quickhull in three dimensions, on triangles.
+
+Triangle t has the plane and the corners of `Planes`. Its side i runs from corner i to the next, and
+`links[t, i]` is the triangle across it. Coplanar triangles stay apart until the end.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._lattice.plane_kernels import Planes, Rows, height, span_triangle
+from .._runtime.kernel import FULL, PAUSED, Array, Kernel, allocating, helper, inlined
+
+# The further fields of `links`. A dead triangle has DEAD for its farthest point.
+_OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
+DEAD = -2
+_NEXT, _LEAVING, _MARK_FIELDS = range(3)
+SLOTS, WORK, _PENDING, _FREE, _CURSOR, _COUNTERS = range(6)
+
+
+class Mesh(NamedTuple):
+    links: Array  # per triangle
+    distances: Array  # per triangle, of its farthest point
+    marks: Array  # per point: the next one beyond its triangle; the new triangle that leaves it
+    counters: Array
+
+
+@allocating
+def new_mesh(points: int, triangles: int) -> Mesh:
+    return Mesh(
+        np.empty((triangles, _LINK_FIELDS), np.int32),
+        np.empty(triangles, np.float64),
+        np.empty((points, _MARK_FIELDS), np.int32),
+        np.zeros(_COUNTERS, np.int64),
+    )
+
+
+@inlined
+def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
+    """File a point under the first triangle of the ring that it lies beyond; return 1 if any."""
+    links = mesh.links
+    for i in range(ring):
+        face = np.uint64(links[np.uint64(i), _RING])
+        distance = height(planes, face, rows, point)
+        if distance > 0:
+            farther = distance > mesh.distances[face]
+            links[face, FARTHEST] = point if farther else links[face, FARTHEST]
+            mesh.distances[face] = distance if farther else mesh.distances[face]
+            mesh.marks[np.uint64(point), _NEXT], links[face, _OUTSIDE] = (
+                links[face, _OUTSIDE],
+                point,
+            )
+            return 1
+    return 0
+
+
+@inlined
+def _open(mesh: Mesh, face: int) -> None:
+    line = mesh.links[np.uint64(face)]
+    line[_OUTSIDE] = line[FARTHEST] = line[_SEEN] = -1
+    mesh.distances[np.uint64(face)] = 0.0
+
+
+@helper
+def begin(mesh: Mesh, planes: Planes, rows: Rows, count: int, corners: Array) -> None:
+    """Start on the first `count` rows from a tetrahedron. Triangle i is opposite corner i."""
+    for face in range(4):
+        first, second, third = (face + 1) & 3, (face + 2) & 3, (face + 3) & 3
+        for _ in range(2):
+            span_triangle(planes, face, rows, corners[first], corners[second], corners[third])
+            if height(planes, face, rows, corners[face]) < 0:
+                break
+            first, second = second, first
+        line = mesh.links[face]
+        line[0], line[1], line[2], line[_RING] = third, first, second, face
+        _open(mesh, face)
+    pending = 0
+    for point in range(count):
+        pending += _file(mesh, planes, rows, point, 4)
+    counters = mesh.counters
+    counters[SLOTS], counters[_PENDING], counters[_FREE] = 4, pending, -1
+    counters[WORK] = counters[_CURSOR] = 0
+
+
+@inlined
+def _raise(mesh: Mesh, planes: Planes, rows: Rows, old: int, side: int, point: int) -> int:
+    """Make a triangle from a side on the horizon to the point; return it, or FULL."""
+    links, counters = mesh.links, mesh.counters
+    face = counters[_FREE]
+    if face >= 0:
+        counters[_FREE] = links[np.uint64(face), _OUTSIDE]
+    elif counters[SLOTS] < len(links):
+        face = counters[SLOTS]
+        counters[SLOTS] = face + 1
+    else:
+        return FULL
+    a, b = planes.corners[old, side], planes.corners[old, side + 1 if side < 2 else 0]
+    hidden = np.uint64(links[old, side])
+    span_triangle(planes, face, rows, a, b, point)
+    _open(mesh, face)
+    back = int(links[hidden, 1] == np.int64(old)) + 2 * int(links[hidden, 2] == np.int64(old))
+    links[np.uint64(face), 0], links[hidden, np.uint64(back)] = hidden, face
+    mesh.marks[np.uint64(a), _LEAVING] = face
+    return face
+
+
+@inlined
+def _insert(mesh: Mesh, planes: Planes, rows: Rows, start: int) -> bool:
+    """Add the farthest point beyond a triangle, unless there is no room."""
+    links, marks, counters = mesh.links, mesh.marks, mesh.counters
+    point = int(links[start, FARTHEST])
+    links[0, _VISIBLE], links[start, _SEEN] = start, point
+    visible, ring, i = 1, 0, 0
+    while i < visible:
+        old = np.uint64(links[np.uint64(i), _VISIBLE])
+        for side in range(3):
+            other = np.uint64(links[old, side])
+            if links[other, _SEEN] == point:
+                continue
+            if height(planes, other, rows, point) > 0:
+                links[np.uint64(visible), _VISIBLE], links[other, _SEEN] = other, point
+                visible += 1
+            else:
+                links[np.uint64(ring), _RING] = face = _raise(mesh, planes, rows, old, side, point)
+                if face < 0:
+                    return False
+                ring += 1
+        i += 1
+    for i in range(ring):
+        face = np.uint64(links[np.uint64(i), _RING])
+        following = marks[np.uint64(planes.corners[face, 1]), _LEAVING]
+        links[face, 1], links[np.uint64(following), 2] = following, face
+    moved = kept = 0
+    for i in range(visible):
+        old = np.uint64(links[np.uint64(i), _VISIBLE])
+        orphan = int(links[old, _OUTSIDE])
+        while orphan >= 0:
+            after = int(marks[np.uint64(orphan), _NEXT])
+            if orphan != point:
+                kept += _file(mesh, planes, rows, orphan, ring)
+            orphan, moved = after, moved + 1
+        links[old, FARTHEST], links[old, _OUTSIDE], counters[_FREE] = DEAD, counters[_FREE], old
+    counters[_PENDING] += kept - moved
+    counters[WORK] += ring * (2 * moved + 20)
+    return True
+
+
+@helper
+def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
+    """Insert points until none is outside. Return 0 or FULL; after PAUSED, call again."""
+    counters = mesh.counters
+    face = counters[_CURSOR]
+    while counters[_PENDING]:
+        if mesh.links[np.uint64(face), FARTHEST] >= 0:
+            if counters[WORK] > budget:
+                counters[_CURSOR] = face
+                return PAUSED
+            if not _insert(mesh, planes, rows, face):
+                return FULL
+        face = face + 1 if face + 1 < counters[SLOTS] else 0
+    return 0
+
+
+@inlined
+def across(mesh: Mesh, planes: Planes, face: int, side: int) -> int:
+    """Return the far corner of the triangle across a side."""
+    other, own = planes.corners[mesh.links[face, side]], planes.corners[face]
+    return int(other[0]) + int(other[1]) + int(other[2]) - int(own[side]) - int(own[(side + 1) % 3])
+
+
+@helper
+def _merge(mesh: Mesh, planes: Planes, rows: Rows, owners: Array) -> None:
+    """Give each live triangle the first that is coplanar with it; the others keep -1."""
+    links = mesh.links
+    for first in range(mesh.counters[SLOTS]):
+        if links[first, FARTHEST] == DEAD or owners[first] >= 0:
+            continue
+        owners[first], links[0, _RING], waiting = first, first, 1
+        while waiting:
+            waiting -= 1
+            face = int(links[waiting, _RING])
+            for side in range(3):
+                other = links[face, side]
+                if owners[other] < 0 and not height(
+                    planes, first, rows, across(mesh, planes, face, side)
+                ):
+                    owners[other], links[waiting, _RING] = first, other
+                    waiting += 1
+
+
+@Kernel
+def grow_mesh(
+    mesh: Mesh, planes: Planes, rows: Rows, corners: Array, owners: Array, budget: int
+) -> int:
+    """Do `grow`, beginning first if no triangle is there yet, and `_merge` at the end."""
+    if not mesh.counters[SLOTS]:
+        begin(mesh, planes, rows, len(rows.near), corners)
+    status = grow(mesh, planes, rows, budget)
+    if not status:
+        _merge(mesh, planes, rows, owners)
+    return status

@@ -1,0 +1,89 @@
+"""The tables and lists that the hull of `facet_kernels` grows in."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.kernel import FULL, Array, allocating, inlined, outlined
+
+# The fields of `table`. A list takes three: its start in the pool, its length and its room.
+POINTS, NEIGHBOURS = 0, 3
+ALIVE, OUTSIDE, FARTHEST, SEEN, VISIBLE, RING, _TABLE_FIELDS = range(6, 13)
+NEXT, STAMP, LOCAL, _MARK_FIELDS = range(4)
+RANK, SLOTS, WORK, PENDING, _TOP, FREE, CURSOR, CLOCK, _COUNTERS = range(9)
+
+
+class Workspace(NamedTuple):
+    table: Array  # per facet
+    heights: Array  # per facet
+    marks: Array  # per point
+    pool: Array  # the storage for all lists
+    scratch: Array
+    counters: Array
+
+
+@allocating
+def new_workspace(points: int, size: int, facets: int) -> Workspace:
+    """Return room for rows of this size whose hull has up to `facets` facets on the way."""
+    return Workspace(
+        np.empty((facets, _TABLE_FIELDS), np.int32),
+        np.empty((facets, 2), np.float64),
+        np.empty((points, _MARK_FIELDS), np.int64),
+        np.empty(min(facets * 6 * (size + 2), 2**31 - 1), np.int32),
+        np.empty(facets * size * 4, np.int64),
+        np.zeros(_COUNTERS, np.int64),
+    )
+
+
+@outlined
+def _move_list(table: Array, pool: Array, counters: Array, facet: int, field: int) -> bool:
+    """Give a full list more room at the top of the pool, if there is any."""
+    start, length = table[facet, field], table[facet, field + 1]
+    top, room = counters[_TOP], max(2 * length, counters[RANK] + 1)
+    if top + room > len(pool):
+        return False
+    for i in range(length):
+        pool[top + i] = pool[start + i]
+    table[facet, field], table[facet, field + 2], counters[_TOP] = top, room, top + room
+    return True
+
+
+@inlined
+def _append(table: Array, pool: Array, counters: Array, facet: int, field: int, value: int) -> bool:
+    line = table[np.uint64(facet)]
+    length = line[field + 1]
+    if length == line[field + 2] and not _move_list(table, pool, counters, facet, field):
+        return False
+    pool[np.uint64(line[field] + length)], line[field + 1] = value, length + 1
+    return True
+
+
+@inlined
+def append(hull: Workspace, facet: int, field: int, value: int) -> bool:
+    return _append(hull.table, hull.pool, hull.counters, int(facet), field, int(value))
+
+
+@inlined
+def items(table: Array, facet: int, field: int) -> range:
+    """Return the positions in the pool of one of a facet's lists."""
+    line = table[np.uint64(facet)]
+    return range(np.uint64(line[field]), np.uint64(line[field] + line[field + 1]))
+
+
+@inlined
+def new_facet(hull: Workspace) -> int:
+    """Return an empty facet, reusing a dead one and its lists' room, or FULL."""
+    table, counters = hull.table, hull.counters
+    facet = int(counters[FREE])
+    if facet >= 0:
+        counters[FREE] = table[facet, OUTSIDE]
+    elif counters[SLOTS] < len(table):
+        facet = int(counters[SLOTS])
+        counters[SLOTS] = facet + 1
+        for field in range(ALIVE):
+            table[facet, field] = 0
+    else:
+        return FULL
+    line = table[np.uint64(facet)]
+    line[POINTS + 1], line[NEIGHBOURS + 1], line[ALIVE], line[OUTSIDE], line[SEEN] = 0, 0, 1, -1, -1
+    return facet

@@ -1,0 +1,123 @@
+"""Setting up the rows and planes of `plane_kernels`, and reading planes back as integers."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.kernel import Array, Kernel
+from . import limbs
+from .arrays import box_of, compact, magnitude, reach_of
+from .plane_kernels import (
+    ERROR,
+    MOST_COFACTOR_DIMENSIONS,
+    Limbs,
+    Planes,
+    Rows,
+    cofactor_slack,
+    fill_limbs,
+    settle,
+)
+
+# Columns are scaled down to this many bits, so that no product of eight floats overflows.
+_ROW_BITS = 100
+
+
+class Space(NamedTuple):
+    """Room for rows whose entries are at most `reach` in size, and for the planes through them."""
+
+    reach: list[int]
+
+    @classmethod
+    def of(cls, *blocks: Array) -> "Space":
+        reaches = [reach_of(box_of(block)) for block in blocks]
+        return cls([max(1, *column) for column in zip(*reaches, strict=True)])
+
+    @property
+    def _shifts(self) -> list[int]:
+        return [max(reach.bit_length() - _ROW_BITS, 0) for reach in self.reach]
+
+    @property
+    def is_small(self) -> bool:
+        """Whether every plane through these rows is small, so that no limbs are needed."""
+        size = len(self.reach)
+        return 2**size * math.factorial(size - 1) * math.prod(self.reach) < 2**53
+
+    def rows(self, values: Array, wide: bool = True) -> Rows:
+        size, shifts = len(self.reach), self._shifts
+        near = np.zeros((len(values), -(-size // 4) * 4))
+        near[:, :size] = (
+            values.astype(object) >> np.array(shifts, object) if any(shifts) else values
+        )
+        return Rows(near, limbs.to_limbs(values) if wide else None)
+
+    def planes(self, count: int, wide: bool = True, least_bits: int = 0) -> Planes:
+        size, shifts = len(self.reach), self._shifts
+        reach = np.array(
+            [float((r >> s) + (s > 0)) for r, s in zip(self.reach, shifts, strict=True)]
+        )
+        subsets = 1 << min(size, MOST_COFACTOR_DIMENSIONS + 1)
+        slack = cofactor_slack(reach) if size <= MOST_COFACTOR_DIMENSIONS + 1 else 0.0
+        store = None
+        if wide:  # Hadamard's bound, with a sign and a margin
+            bits = math.prod(self.reach).bit_length() + math.ceil(size * math.log2(size) / 2) + 4
+            length = max(bits, least_bits) // 64 + 1
+            store = Limbs(
+                np.empty((count, size, length), np.uint64),
+                np.empty((limbs.GCD_SCRATCH + size, 2 * length + 1), np.uint64),
+                np.empty((subsets, length), np.uint64),
+                np.array(shifts, np.int64),
+            )
+        near, corners = (
+            np.zeros((count, (size + 5) // 4 * 4)),
+            np.empty((count, size - 1), np.int32),
+        )
+        slack = math.inf if any(shifts) else float(slack)
+        return Planes(near, corners, reach, np.empty(subsets), slack, store)
+
+    def load(self, values: Array) -> Planes:
+        """Return the given planes."""
+        bits = (magnitude(values) * sum(self.reach)).bit_length()
+        planes = self.planes(len(values), least_bits=bits)
+        assert planes.limbs
+        planes.limbs.planes[:] = limbs.to_limbs(values, 64 * planes.limbs.planes.shape[2] - 1)
+        _settle_all(planes, len(values), steps=20 * values.size)
+        return planes
+
+
+def select(planes: Planes, which: Array) -> Planes:
+    """Return some of the planes, with scratch of their own."""
+    store = planes.limbs
+    if store is not None:
+        store = Limbs(store.planes[which], store.scratch.copy(), store.minors.copy(), store.shifts)
+    near, corners = planes.near.take(which, axis=0), planes.corners.take(which, axis=0)
+    return Planes(near, corners, planes.reach, planes.minors.copy(), planes.slack, store)
+
+
+def as_integers(planes: Planes, rows: Rows) -> Array:
+    """Return the planes in lowest terms."""
+    planes, size = select(planes, np.arange(len(planes.near))), len(planes.reach)
+    if planes.limbs is None or not planes.near[:, ERROR].any():
+        values = planes.near[:, :size].astype(np.int64)
+        return values // np.gcd.reduce(values, axis=1)[:, None]
+    _reduce_all(planes, rows, steps=len(planes.near) * 10 * size * min(2**size, 64))
+    return compact(limbs.from_limbs(planes.limbs.planes))
+
+
+@Kernel
+def _settle_all(planes: Planes, count: int) -> None:
+    for plane in range(count):
+        settle(planes.limbs, planes, plane)
+
+
+@Kernel
+def _reduce_all(planes: Planes, rows: Rows) -> None:
+    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    entries = wide.scratch[limbs.GCD_SCRATCH:]
+    for plane in range(len(planes.near)):
+        fill_limbs(wide, planes, plane, rows)
+        for j in range(len(entries)):
+            limbs.copy(entries[j], wide.planes[plane, j])
+        limbs.to_lowest_terms(entries, wide.scratch)
+        for j in range(len(entries)):
+            limbs.copy(wide.planes[plane, j], entries[j])

@@ -1,0 +1,118 @@
+"""The faster builds and the safer cache, which reach below Numba's public interface.
+
+`compiler` does without this module if it fails to import or to work.
+"""
+
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba import types
+from numba.core import compiler, serialize
+from numba.core.caching import FunctionCache
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import lower_builtin
+
+
+class _Ingredient(JITCodeLibrary):
+    """Code that is only ever linked into a kernel, and is optimised and assembled there.
+
+    `register_jitable` would do both again at every level of nesting, which doubles the wait.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def register_helper(
+    name: Callable[..., Any], source: Callable[..., Any], allocates: bool, inline: bool | None
+) -> None:
+    """Make calls of `name` from compiled code run `source`."""
+
+    @cache
+    def build(arguments: tuple[Any, ...]) -> Any:
+        flags = compiler.Flags()
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
+        flags.nrt, flags.forceinline, flags.error_model = allocates, bool(inline), "numpy"
+        typing, target = cpu_target.typing_context, cpu_target.target_context
+        library = _Ingredient(target.codegen(), source.__qualname__)
+        return compiler.compile_extra(typing, target, source, arguments, None, flags, {}, library)
+
+    class Typing(AbstractTemplate):
+        key = name
+
+        def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
+            # One build serves every kind of integer, unless being unsigned speeds up an inner loop.
+            kinds = zip(arguments, source.__annotations__.values(), strict=False)
+            widened = (
+                types.int64 if kind is int and (given != types.uint64 or not inline) else given
+                for given, kind in kinds
+            )
+            return build(tuple(map(types.unliteral, widened))).signature
+
+    infer_global(name, types.Function(Typing))
+
+    @lower_builtin(name, types.VarArg(types.Any))
+    def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = build(signature.args)
+        context.add_linking_libs([result.library])
+        if inline is False:
+            context.declare_function(builder.module, result.fndesc).attributes.add("noinline")
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+
+class DiskCache(FunctionCache):
+    """One file per build and no index, so that processes can fill the cache together."""
+
+    def __init__(self, source: Callable[..., Any], version: str, on_miss: Callable[[], None]):
+        super().__init__(source)
+        self._stem = f"{source.__module__}.{source.__qualname__}-"
+        self._version = _hashed(version, sys.version, numba.__version__)
+        self._on_miss = on_miss
+
+    def holds_a_build(self) -> bool:
+        return any(Path(self.cache_path).glob(f"{self._stem}{self._version}-*.nbc"))
+
+    def _file(self, signature: Any, codegen: Any) -> Path:
+        build = _hashed(signature, codegen.magic_tuple())
+        return Path(self.cache_path, f"{self._stem}{self._version}-{build}.nbc")
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        try:
+            stored = pickle.loads(self._file(signature, context.codegen()).read_bytes())
+        except Exception:  # absent or damaged: compile again
+            return self._on_miss()
+        return self._impl.rebuild(context, stored)
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        file = self._file(signature, result.codegen)
+        draft = file.with_suffix(f".{os.urandom(6).hex()}")
+        with suppress(OSError):
+            self._impl.locator.ensure_cache_path()
+            draft.write_bytes(serialize.dumps(self._impl.reduce(result)))
+            os.replace(draft, file)
+            others = [
+                other
+                for other in file.parent.glob(f"{self._stem}*.nbc")
+                if self._version not in other.name
+            ]
+            # Environments can share a cache, so a few other versions stay.
+            for stale in sorted(others, key=os.path.getmtime)[:-16]:
+                stale.unlink()
+
+
+def _hashed(*facts: Any) -> str:
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]

@@ -1,0 +1,54 @@
+"""Many sets at once, each thread reusing one workspace."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .._runtime.kernel import FULL, AnyLayout, Array, Kernel
+from .._runtime.turns import next_turn
+from .plane_kernels import plane_space, solve_plane
+from .solid_kernels import solid_space, solve_solid
+from .space_kernels import any_space, solve_space
+
+# Work, of about a nanosecond each, after which a thread hands back so that Ctrl-C is heard.
+_SLICE = 100_000_000
+
+
+def _for_many(solve: Callable[..., tuple[int, int, int]], new_space: Callable[..., Any]) -> Kernel:
+    def solve_many(
+        part: int,
+        parts: int,
+        table: AnyLayout,
+        bounds: Array,
+        dimension: int,
+        job: int,
+        room: int,
+        most_rows: int,
+        out: Array,
+        results: Array,
+        turns: Array,
+    ) -> None:
+        """Do a job on a slice's worth of sets, and write each one's size and answer.
+
+        Set i starts at line bounds[0, i] of the table, and writes from line bounds[-1, i] of `out`.
+        One of over `room` lines gets FULL.
+        """
+        space, work = new_space(room, dimension, most_rows), 0
+        while work < _SLICE:
+            first, after = next_turn(turns)
+            if first >= after:
+                break
+            for i in range(first, after):
+                start, stop, size, answer, spent = bounds[0, i], bounds[0, i + 1], 0, 0, 0
+                if stop - start > room:
+                    answer = FULL
+                elif stop > start:
+                    size, answer, spent = solve(table[start:stop], job, space, out[bounds[-1, i] :])
+                results[i, 0], results[i, 1], work = size, answer, work + spent + 5
+
+    solve_many.__qualname__ = f"{solve.__name__}_many"  # which names its files in the cache
+    return Kernel(solve_many)
+
+
+solve_planes = _for_many(solve_plane, plane_space)
+solve_solids = _for_many(solve_solid, solid_space)
+solve_spaces = _for_many(solve_space, any_space)

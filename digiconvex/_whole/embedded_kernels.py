@@ -1,0 +1,32 @@
+"""The test of one small set, for callers in compiled code."""
+
+import numpy as np
+
+from .._runtime.kernel import WIDE, Array, allocating
+from .jobs import TEST
+from .plane_kernels import plane_space, solve_plane
+from .space_kernels import any_space, solve_space
+
+_MOST_DIMENSIONS = 32
+# Falling back takes the GIL from other threads too, so the kernel gets as long as in a batch.
+_MOST_ROWS = 1 << 19
+
+
+@allocating
+def verdict(points: Array) -> int:
+    """Return 1 for convex, 0 for not convex, or a status if the drivers must decide."""
+    length, dimension = points.shape
+    if not (length and 1 <= dimension <= _MOST_DIMENSIONS):
+        return WIDE if length else 1
+    words = np.empty((length, dimension), np.int64)
+    for i in range(length):
+        for axis in range(dimension):
+            words[i, axis] = np.int64(points[i, axis])
+            if words[i, axis] < 0 and points[i, axis] > 0:  # a uint64 past int64
+                return WIDE
+    size, count = 0, WIDE
+    if dimension == 2:
+        size, count, _ = solve_plane(words, TEST, plane_space(length, 2, 0), words)
+    if count == WIDE:  # a planar set may only be sheared, which this kernel undoes
+        size, count, _ = solve_space(words, TEST, any_space(length, dimension, _MOST_ROWS), words)
+    return count if count < 0 else int(count == size)

@@ -1,0 +1,17 @@
+"""What a kernel can be asked about a set. It returns its number of points, an answer, and its work.
+
+TEST      the answer equals the number of points if the set is convex
+COUNT     the lattice points of the hull
+VOLUME    d! times the hull's volume
+DESCRIBE  as COUNT, and writes one line of FACTS
+CORNERS   writes points with the same hull, in the plane its vertices in order; the answer counts them
+RUNS      writes the hull's runs; the answer counts them
+
+With EVEN added, COUNT and RUNS take only the points whose coordinates are all even, and halve them.
+"""
+
+TEST, COUNT, VOLUME, DESCRIBE, CORNERS, RUNS = range(6)
+EVEN = 8
+FACTS = ("n_interior", "n_vertices", "affine_dimension", "normalized_volume")
+# An answer to TEST that no number of points equals.
+NOT_CONVEX = 2**63 - 1
