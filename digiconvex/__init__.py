@@ -19,6 +19,7 @@ from ._api.hull import Hull, convex_hull, in_convex_hull
 from ._api.report import Report
 from ._files.reader import read_points
 from ._plane.steps import Step
+from ._precompile import precompile
 
 __version__ = "0.1.0"
 
@@ -43,6 +44,7 @@ __all__ = [
     "lattice_points",
     "missing_points",
     "plot",
+    "precompile",
     "quickhull_steps",
     "random",
     "read_points",

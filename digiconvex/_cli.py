@@ -18,6 +18,7 @@ from ._api.counting import missing_points
 from ._api.report import Report
 from ._auto.methods import TESTING_METHODS
 from ._files.reader import read_points
+from ._precompile import precompile
 from ._runtime.kernel import Array
 from ._runtime.lazy import require
 
@@ -32,13 +33,16 @@ _FIELDS = (
     "solidity",
     "witness",
 )
+_COUNTS = ("n_lattice_points", "n_missing", "solidity")
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(arguments)
     sys.set_int_max_str_digits(0)
     try:
-        return max([_try_file(name, options) for name in options.files])
+        if options.precompile:
+            precompile()
+        return max([_try_file(name, options) for name in options.files], default=_CONVEX)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -61,9 +65,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--limit", type=int, metavar="N", help="write at most N missing points")
     add("--plot", type=Path, metavar="OUT.png", help="draw the set, its hull and what is missing")
     add("--regions", action="store_true", help="test each region of a label image")
+    add("--no-count", dest="count", action="store_false", help="stop at the verdict and witness")
+    add("--precompile", action="store_true", help="compile and cache all kernels now")
     add("--version", action="version", version=f"digiconvex {__version__}")
     options = parser.parse_intermixed_args(arguments)
-    if not options.files and sys.stdin.isatty():
+    if options.precompile and not options.files:
+        return options
+    if not options.files and (sys.stdin is None or sys.stdin.isatty()):
         parser.error("give a FILE, or pipe points to standard input")
     options.files = options.files or ["-"]
     outputs = [path for path in (options.missing, options.plot) if path]
@@ -71,6 +79,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         parser.error("--missing and --plot take one file, without --regions")
     if options.regions and options.method != "auto":
         parser.error("--regions has no choice of --method")
+    if options.regions and not options.count:
+        parser.error("--regions always counts")
     if options.limit is not None and not options.missing:
         parser.error("--limit goes with --missing")
     paths = [Path(options.files[0]), *outputs]
@@ -114,9 +124,11 @@ def _complain(prefix: str, message: str) -> None:
 
 def _show_set(name: str, points: Array, options: argparse.Namespace) -> bool:
     report = check(points, method=options.method)
-    facts = {field: getattr(report, field) for field in _FIELDS}
-    text = repr(report).replace("Report", name, 1)
-    print(json.dumps({"file": name, **facts}) if options.json else text)
+    fields = [field for field in _FIELDS if options.count or field not in _COUNTS]
+    if options.json:
+        print(json.dumps({"file": name, **{field: getattr(report, field) for field in fields}}))
+    else:
+        _print_as_found(name, report, options.count)
     if options.missing:
         method: Any = "auto" if options.method == "quickhull" else options.method
         missing = missing_points(points, limit=options.limit, method=method)
@@ -125,6 +137,18 @@ def _show_set(name: str, points: Array, options: argparse.Namespace) -> bool:
     if options.plot:
         _save_plot(report, options.plot)
     return report.convex
+
+
+def _print_as_found(name: str, report: Report, counts: bool) -> None:
+    """Print each fact as soon as it is known, since a count can take far longer than a verdict."""
+    shown: list[str] = []
+    for field in ("convex", "witness", "n_lattice_points")[: 2 + counts]:
+        getattr(report, field)
+        lines = repr(report).replace("Report", name, 1).splitlines()
+        for line in lines:
+            if line not in shown and (counts or line.split()[0] not in _COUNTS):
+                print(line, flush=True)
+        shown = lines
 
 
 def _write_rows(file: Any, rows: Array) -> None:

@@ -3,9 +3,26 @@ import os
 import numba
 import pytest
 
+import digiconvex as dc
+from digiconvex._runtime.kernel import Kernel
+
 os.environ["MPLBACKEND"] = "Agg"
+# Tests are of the compiled kernels, unless they ask for `interpreted`.
+Kernel.eager = True
+
+
+def pytest_collection_finish(session):
+    if len(session.items) > 400 and not session.config.option.collectonly:
+        dc.precompile(progress=False)  # on all cores, as most of the kernels will be needed
 
 
 def pytest_runtest_setup(item):
     if numba.config.DISABLE_JIT and item.get_closest_marker("compiled"):
         pytest.skip("needs the JIT")
+
+
+@pytest.fixture
+def interpreted(monkeypatch):
+    """Run every kernel as plain Python, as small input is before anything is compiled."""
+    monkeypatch.setattr(Kernel, "_key", lambda *_: "no build")
+    monkeypatch.setattr(Kernel, "_wants_interpreter", lambda *_: True)

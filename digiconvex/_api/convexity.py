@@ -7,14 +7,15 @@ from .._auto.methods import TestingMethod
 from .._input import Points, as_source, check_method, require_plane, warn_if_misread
 from .._plane.steps import Step, steps_of
 from .._pointset import PointSet
+from .._runs.reading import is_plain
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish
 from .._whole.jobs import TEST
-from .._whole.plane_kernels import solve_one_plane
+from .._whole.plane_kernels import solve_one_plane, solve_plane_mask
 from .._whole.solve import NOWHERE
 from .report import Report
 
-_INT64, _MOST_AT_ONCE = np.dtype(np.int64), costs.WHOLE_POINTS[2]
+_INT64, _BOOL, _MOST_AT_ONCE = np.dtype(np.int64), np.dtype(bool), costs.WHOLE_POINTS[2][0]
 
 
 def is_digital_convex(
@@ -48,11 +49,16 @@ def is_digital_convex(
     >>> is_digital_convex([(0, 0), (2, 2)])
     False
     """
-    # A small planar array takes under a microsecond in its kernel, so it skips the door.
-    if type(points) is np.ndarray and points.dtype is _INT64 and method == "auto" and reduce:
-        shape, kernel = points.shape, solve_one_plane.latest
-        if len(shape) == 2 and shape[1] == 2 and 0 < shape[0] <= _MOST_AT_ONCE and kernel:
-            size, count, _ = kernel(points, TEST, NOWHERE) if points.flags.aligned else (0, -1, 0)
+    # A small planar set takes about a microsecond in its kernel, so it skips the door.
+    if type(points) is np.ndarray and points.ndim == 2 and method == "auto" and reduce:
+        (length, width), kernel = points.shape, None
+        if points.dtype is _INT64:
+            if width == 2 and 0 < length <= _MOST_AT_ONCE:
+                kernel = solve_one_plane.latest
+        elif points.dtype is _BOOL and is_plain(points):
+            kernel = solve_plane_mask.latest
+        if kernel:
+            size, count, _ = kernel(points, TEST, NOWHERE)
             if count >= 0:
                 return bool(size == count)
     source = _tested(points, method, reduce)

@@ -28,10 +28,12 @@ PRICES = {
     Unit.CALL: 20_000.0,  # rows of a unit tetrahedron, per call
 }
 
-# Up to these numbers of points, a whole-set kernel beats the linear passes and their Python: where
-# the two meet on sorted balls, in 2D, 3D, and above. `check` needs the runs anyway, so it stops sooner.
-WHOLE_POINTS = {2: 16_384, 3: 2048}
-WHOLE_POINTS_ABOVE, WHOLE_POINTS_CHECKED = 1024, 2048
+# By dimension, the most points that go to a whole-set kernel as they are; as they are if unsorted;
+# and as runs if sorted. Each is where the next way catches up, on filled balls.
+WHOLE_POINTS = {2: (8192, 1 << 17, 1 << 18), 3: (512, 8192, 1 << 18)}
+WHOLE_POINTS_ABOVE = (1024, 1024, 1024)
+# `check` needs the runs of a larger set anyway, and names the shortcuts that they allow.
+WHOLE_POINTS_CHECKED = 2048
 # Setting up Barvinok's method and estimating its cost take this long, so rows that cost less just run.
 NOT_WORTH_PLANNING = 2e6
 # A method that was not chosen joins in once the chosen one has cost this many times its estimate.

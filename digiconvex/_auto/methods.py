@@ -13,12 +13,13 @@ from .._lattice.arrays import box_of, shape_of
 from .._plane import polygon, quickhull
 from .._pointset import PointSet
 from .._rows import rows
-from .._runs.reading import is_plain, mask_table
+from .._runs.reading import is_plain, looks_sorted, mask_table, sorted_table
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from .._scan.scan import Scan
 from .._whole.jobs import COUNT, TEST, VOLUME
-from .._whole.solve import solve_one
+from .._whole.plane_kernels import solve_plane_mask
+from .._whole.solve import NOWHERE, solve_one
 from . import costs
 from .choice import run
 
@@ -34,14 +35,23 @@ def at_once(source: Array, job: int, most: int = 2**62) -> tuple[int, int] | Non
     if source.dtype == bool:
         if not (1 < source.ndim <= 3 and is_plain(source)):
             return None
-        dimension, table = source.ndim, mask_table(source)
+        if source.ndim == 2:
+            size, answer, _ = solve_plane_mask(source, job, NOWHERE, steps=source.size)
+            return int(size), int(answer)
+        dimension, table = 3, mask_table(source)
         if not len(table):
             return 0, 0
     else:
         table = polygon.as_planar(source) if source.shape[1] < 2 else source
         dimension = table.shape[1]
-        if len(table) > min(costs.WHOLE_POINTS.get(dimension, costs.WHOLE_POINTS_ABOVE), most):
+        as_they_are, unsorted, by_runs = costs.WHOLE_POINTS.get(dimension, costs.WHOLE_POINTS_ABOVE)
+        if len(table) > min(by_runs, most):
             return None
+        if len(table) > as_they_are:
+            runs = sorted_table(table) if looks_sorted(table) else None
+            if runs is None and len(table) > unsorted:
+                return None
+            table = table if runs is None else runs
     size, answer = solve_one(table, dimension, job)
     return (size, answer) if answer >= 0 else None
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
 from .._lattice.plane_kernels import (
     ERROR,
-    MOST_COFACTOR_DIMENSIONS,
     Planes,
     Rows,
     flip,
@@ -19,7 +19,8 @@ from .._lattice.plane_kernels import (
     turn,
     turn_small,
 )
-from .._runtime.kernel import FULL, PAUSED, WIDE, Array, Kernel, helper, inlined
+from .._lattice.vectors import dot
+from .._runtime.kernel import FULL, PAUSED, WIDE, Array, Kernel, helper, inlined, outlined
 from .link_kernels import link_ring
 from .workspace import (
     ALIVE,
@@ -43,6 +44,7 @@ from .workspace import (
     append,
     items,
     new_facet,
+    reserve,
 )
 
 _OF_NEW_POINT, _OF_FARTHEST = 0, 1  # the fields of `Workspace.heights`
@@ -81,6 +83,9 @@ def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Arra
         counters[counter] = 0
     counters[RANK], counters[FREE] = rank, -1
     for facet in range(len(planes.reach)):
+        hull.centre[0, facet] = 0.0
+        for corner in range(rank):
+            hull.centre[0, facet] += rows.near[corners[corner], facet] / rank
         new_facet(hull)
         hull.table[facet, ALIVE], hull.table[facet, RING] = facet < rank, facet
         for other in range(rank):
@@ -117,27 +122,33 @@ def _explore(
     return visible, ring
 
 
-@helper
+@outlined
+def _height_of_corners(planes: Planes, facet: int, rows: Rows, corners: Array) -> float:
+    """Return the height of one of the first simplex's corners that is not on a plane."""
+    for i in range(len(corners)):
+        distance = height(planes, facet, rows, corners[i])
+        if distance:
+            break
+    return distance
+
+
+@inlined
 def _span_facet(
     hull: Workspace, planes: Planes, rows: Rows, facet: int, point: int, corners: Array
 ) -> bool:
-    """Make a simplex's plane from its corners, facing away from the first simplex's."""
-    start = hull.table[facet, POINTS]
-    for i in range(len(corners) - 2):
-        planes.corners[facet, i] = hull.pool[start + i]
-    planes.corners[facet, len(corners) - 2] = point
-    span_corners(planes, facet, rows)
-    if planes.near[facet, ERROR] and _lacks_limbs(planes.limbs):
+    """Make a simplex's plane from its corners, facing away from the first simplex."""
+    own, start = planes.corners[np.uint64(facet)], hull.table[np.uint64(facet), POINTS]
+    for i in range(len(own) - 1):
+        own[i] = hull.pool[np.uint64(start + i)]
+    own[len(own) - 1] = point
+    bound = span_corners(planes, facet, rows)
+    error, distance = planes.near[np.uint64(facet), ERROR], dot(planes.near, facet, hull.centre, 0)
+    if error and _lacks_limbs(planes.limbs):
         return False
-    for i in range(len(corners)):
-        listed = False  # asking about a corner of its own would call for the exact plane
-        for j in range(len(corners) - 1):
-            listed |= planes.corners[facet, j] == corners[i]
-        distance = 0.0 if listed else height(planes, facet, rows, corners[i])
-        if distance > 0:
-            flip(planes, facet)
-        if distance:
-            break
+    if not abs(distance) > 2 * error + bound * 2.0**-44:  # the centre is rounded too
+        distance = _height_of_corners(planes, facet, rows, corners)
+    if distance > 0:
+        flip(planes, facet)
     return True
 
 
@@ -146,7 +157,7 @@ def _lacks_limbs(wide: object) -> bool:
     return wide is None
 
 
-@helper
+@inlined
 def _raise_facets(
     hull: Workspace,
     planes: Planes,
@@ -170,11 +181,16 @@ def _raise_facets(
         facet = new_facet(hull)
         if facet < 0 or not append(hull, facet, NEIGHBOURS, hidden):
             return FULL
+        if not reserve(
+            hull, facet, POINTS, min(table[seen, POINTS + 1], table[hidden, POINTS + 1]) + 1
+        ):
+            return FULL
+        start, shared = int(table[facet, POINTS]), 0
         for member in items(table, hidden, POINTS):
-            if marks[np.uint64(pool[member]), STAMP] == clock:  # noqa: SIM102
-                if not append(hull, facet, POINTS, pool[member]):
-                    return FULL
-        if not by_corners or table[facet, POINTS + 1] != size - 2:
+            pool[np.uint64(start + shared)] = pool[member]
+            shared += int(marks[np.uint64(pool[member]), STAMP] == clock)
+        table[facet, POINTS + 1] = shared
+        if not by_corners or shared != size - 2:
             made = turn(planes, hidden, seen, rows, point, facet)
         else:
             made = size > _QUICK_COFACTORS and turn_small(planes, hidden, seen, rows, point, facet)
@@ -183,7 +199,7 @@ def _raise_facets(
             return WIDE
         for back in items(table, hidden, NEIGHBOURS):
             pool[back] = facet if pool[back] == seen else pool[back]
-        is_dear = planes.near[facet, ERROR] and not by_corners
+        is_dear = not by_corners and planes.near[facet, ERROR] > 0
         counters[WORK] += size * size * (100 if is_dear else 5) + table[hidden, POINTS + 1]
         table[ring, RING] = facet
         ring += 1

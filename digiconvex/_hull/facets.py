@@ -1,7 +1,7 @@
 """The facets of a pointed cone, or of the polytope that its rows stand for."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,7 +26,7 @@ from . import triangle_kernels as triangles
 from . import workspace as fields
 from .facet_kernels import Options, grow_hull
 from .programming import Oracle
-from .vertex_kernels import mark_vertices
+from .vertex_kernels import Incidences, mark_vertices
 
 # Products between two ticks. Slices start small, so that a small hull needs no compilation.
 _FIRST_SLICE, _LAST_SLICE = 50_000, 20_000_000
@@ -59,6 +59,11 @@ class Facets:
     def __len__(self) -> int:
         return len(self.starts) - 1
 
+    def renumbered(self, numbers: Array) -> "Facets":
+        """Return the same facets for rows that have these numbers."""
+        simplices = None if self.simplices is None else numbers[self.simplices]
+        return replace(self, members=numbers[self.members], simplices=simplices)
+
     def walls(self) -> Array:
         """Return inequalities that describe the hull, flat or not."""
         return np.vstack([self.planes, self.equations, -self.equations])
@@ -70,17 +75,29 @@ class Facets:
     def vertex_indices(self) -> Task[Array]:
         degrees = np.bincount(self.members)
         rank = self.equations.shape[1] - len(self.equations)
-        # Up to three dimensions and on simplices, only vertices lie on that many facets.
-        if rank <= 4 or len(self.members) == (rank - 1) * len(self):
+        if rank <= 4:  # up to three dimensions, only vertices lie on that many facets
             return np.flatnonzero(degrees >= rank - 1)
-        owners, signatures = self.owners(), np.zeros_like(degrees)
-        np.bitwise_or.at(signatures, self.members, 1 << (owners & 63))
-        facets = owners[np.argsort(self.members, kind="stable")]
-        members = self.members[np.argsort(owners * (len(self) + 1) - degrees[self.members])]
-        firsts, vertex = np.append(0, np.cumsum(degrees)), np.empty(len(degrees), bool)
-        done, arguments = 0, (self.starts, members, firsts, facets, signatures, vertex)
-        while done < len(vertex):
-            done, work = mark_vertices(*arguments, done, steps=20 * len(members))
+        sizes, vertex = np.diff(self.starts), np.zeros(len(degrees), bool)
+        on_simplex = np.repeat(sizes == rank - 1, sizes)
+        vertex[self.members[on_simplex]] = True
+        doubtful = np.flatnonzero(~vertex & (degrees > 0))
+        if len(doubtful):
+            sizes, members = sizes[sizes != rank - 1], self.members[~on_simplex]
+            owners, signatures = np.repeat(np.arange(len(sizes)), sizes), np.zeros_like(degrees)
+            np.bitwise_or.at(signatures, members, 1 << (owners & 63))
+            incidences = Incidences(
+                np.append(0, np.cumsum(sizes)),
+                members[np.argsort(owners * (len(self) + 1) - degrees[members])],
+                np.append(0, np.cumsum(np.bincount(members, minlength=len(degrees)))),
+                owners[np.argsort(members, kind="stable")],
+                degrees,
+                signatures,
+            )
+        while len(doubtful):
+            done, work = mark_vertices(
+                doubtful, incidences, vertex, steps=50 * len(doubtful) * rank
+            )
+            doubtful = doubtful[done:]
             yield Tick(Unit.PRODUCT, work)
         return np.flatnonzero(vertex)
 
@@ -166,13 +183,14 @@ def _triangulate(values: Array, room: int) -> Task[Facets | int]:
 
 def _first_corners(values: Array) -> Array:
     """Index a fat tetrahedron, among a few rows if they hold one."""
-    some = np.concatenate([values.argmin(axis=0), spread_sample(np.arange(len(values)), 24)])
+    lowest = [column.argmin() for column in values.T[:3]]
+    some = np.append(lowest, spread_sample(np.arange(len(values)), 24))
     corners = some[fat_simplex(values[some])]
     return corners if len(corners) == 4 else fat_simplex(values)
 
 
 def _later(planes: Planes, which: Array, rows: Rows) -> Callable[[], Array]:
-    return partial(as_integers, select(planes, which), rows)
+    return partial(as_integers, select(planes, slice(which.max(initial=0) + 1)), rows, which)
 
 
 def _insert_all(values: Array, options: Options, room: int) -> Task[Facets | int]:

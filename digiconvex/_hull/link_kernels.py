@@ -41,7 +41,7 @@ def _number_points(hull: Workspace, ring: int) -> int:
     return count
 
 
-@helper
+@inlined
 def _link(hull: Workspace, a: int, b: int) -> bool:
     return append(hull, a, NEIGHBOURS, b) and append(hull, b, NEIGHBOURS, a)
 

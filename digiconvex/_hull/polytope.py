@@ -10,6 +10,7 @@ from .._runtime.lazy import lazy
 from .._runtime.tasks import Task
 from .faces import FaceLattice
 from .facets import Facets, polytope_facets
+from .shedding import outer_points
 
 _WORTH_SAMPLING = 2048  # points, for finding their frame
 
@@ -51,7 +52,7 @@ class Polytope:
         if self._facets is None and self.dimension <= 2:
             self._facets = self._planar_facets()
         while self._facets is None:
-            search, self._search = self._search or polytope_facets(self.points), None
+            search, self._search = self._search or self._find_facets(), None
             try:
                 tick = next(search)
             except StopIteration as finished:
@@ -60,6 +61,12 @@ class Polytope:
                 self._search = search  # one that raised is never resumed
                 yield tick
         return self._facets
+
+    def _find_facets(self) -> Task[Facets]:
+        outer = yield from outer_points(self.points)
+        if len(outer) == len(self.points):
+            return (yield from polytope_facets(self.points))
+        return (yield from polytope_facets(self.points.take(outer, axis=0))).renumbered(outer)
 
     def vertices(self) -> Task[Array]:
         if self.dimension <= 2:

@@ -30,7 +30,7 @@ class Oracle:
         space = Space.of(seeds)
         planes, rows = space.planes(size), space.rows(seeds)
         corners = start_simplex(planes, rows)
-        self._start = as_integers(planes, rows)
+        self._start = as_integers(planes, rows, np.arange(size))
         self._centre = compact(exact(seeds[corners]).sum(axis=0, keepdims=True))
         self._reach = compact(exact([Space.of(self._values).reach]) + pad)
 

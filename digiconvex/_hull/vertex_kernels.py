@@ -1,13 +1,22 @@
-"""Telling vertices from other points on a hull's facets.
+"""Telling vertices from other points on a hull's facets."""
 
-Facet f holds members[starts[f]:starts[f + 1]], those on most facets first. Point p lies on
-facets[firsts[p]:firsts[p + 1]], which ascend, and has bit f mod 64 of its signature set for each.
-"""
+from typing import NamedTuple
 
 from .._runtime.kernel import Array, Kernel, helper
 
 # Comparisons after which the kernel hands back, so that Ctrl-C is heard.
 _SLICE = 20_000_000
+
+
+class Incidences(NamedTuple):
+    """Which points lie on the facets that are not simplices."""
+
+    starts: Array
+    members: Array  # from starts[f], the points on facet f, by falling degree
+    firsts: Array
+    facets: Array  # from firsts[p], the facets that point p lies on, ascending
+    degrees: Array  # the number of facets at each point, simplices included
+    signatures: Array  # per point, bit f mod 64 for each of its facets
 
 
 @helper
@@ -19,35 +28,29 @@ def _is_subset(some: Array, others: Array) -> bool:
 
 
 @Kernel
-def mark_vertices(
-    starts: Array,
-    members: Array,
-    firsts: Array,
-    facets: Array,
-    signatures: Array,
-    vertex: Array,
-    first: int,
-) -> tuple[int, int]:
-    """Mark points from `first` on; return where to go on from, and the work done.
+def mark_vertices(points: Array, incidences: Incidences, vertex: Array) -> tuple[int, int]:
+    """Mark the vertices among points that lie on no simplex; return how many were tried, and the work.
 
     A point is no vertex if another lies on all its facets and more.
     """
+    starts, members, firsts, facets, degrees, signatures = incidences
     work = 0
-    for point in range(first, len(vertex)):
+    for done in range(len(points)):
         if work > _SLICE:
-            return point, work
+            return done, work
+        point = points[done]
         own = facets[firsts[point] : firsts[point + 1]]
-        vertex[point], start, stop = len(own) > 0, 0, 0
+        vertex[point], start, stop = True, 0, 0
         for i in range(len(own)):
             if i == 0 or starts[own[i] + 1] - starts[own[i]] < stop - start:
                 start, stop = starts[own[i]], starts[own[i] + 1]
         for at in range(start, stop):
             other, work = members[at], work + 1
-            if firsts[other + 1] - firsts[other] <= len(own):
+            if degrees[other] <= len(own):
                 break
             if signatures[point] & ~signatures[other] == 0:
                 work += firsts[other + 1] - firsts[other]
                 if _is_subset(own, facets[firsts[other] : firsts[other + 1]]):
                     vertex[point] = False
                     break
-    return len(vertex), work
+    return len(points), work

@@ -7,14 +7,8 @@ import numpy as np
 
 from .._lattice import limbs
 from .._lattice.arrays import with_ones
-from .._lattice.plane_kernels import (
-    MOST_COFACTOR_DIMENSIONS,
-    Limbs,
-    Planes,
-    Rows,
-    exact_height,
-    span_corners,
-)
+from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
+from .._lattice.plane_kernels import Limbs, Planes, Rows, exact_height, span_corners
 from .._lattice.planes import Space
 from .._plane import polygon
 from .._runtime.kernel import Array, Kernel

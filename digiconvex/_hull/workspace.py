@@ -19,6 +19,7 @@ class Workspace(NamedTuple):
     marks: Array  # per point
     pool: Array  # the storage for all lists
     scratch: Array
+    centre: Array  # of the first simplex, as a row of floats
     counters: Array
 
 
@@ -31,15 +32,18 @@ def new_workspace(points: int, size: int, facets: int) -> Workspace:
         np.empty((points, _MARK_FIELDS), np.int64),
         np.empty(min(facets * 6 * (size + 2), 2**31 - 1), np.int32),
         np.empty(facets * size * 4, np.int64),
+        np.zeros((1, (size + 3) // 4 * 4)),
         np.zeros(_COUNTERS, np.int64),
     )
 
 
 @outlined
-def _move_list(table: Array, pool: Array, counters: Array, facet: int, field: int) -> bool:
-    """Give a full list more room at the top of the pool, if there is any."""
+def _move_list(
+    table: Array, pool: Array, counters: Array, facet: int, field: int, need: int
+) -> bool:
+    """Give a list more room at the top of the pool, if there is any."""
     start, length = table[facet, field], table[facet, field + 1]
-    top, room = counters[_TOP], max(2 * length, counters[RANK] + 1)
+    top, room = counters[_TOP], max(2 * length, need, counters[RANK] + 1)
     if top + room > len(pool):
         return False
     for i in range(length):
@@ -49,18 +53,20 @@ def _move_list(table: Array, pool: Array, counters: Array, facet: int, field: in
 
 
 @inlined
-def _append(table: Array, pool: Array, counters: Array, facet: int, field: int, value: int) -> bool:
-    line = table[np.uint64(facet)]
-    length = line[field + 1]
-    if length == line[field + 2] and not _move_list(table, pool, counters, facet, field):
-        return False
-    pool[np.uint64(line[field] + length)], line[field + 1] = value, length + 1
-    return True
+def reserve(hull: Workspace, facet: int, field: int, need: int) -> bool:
+    """Make room for a list to be this long."""
+    has_room = need <= hull.table[np.uint64(facet), field + 2]
+    return has_room or _move_list(hull.table, hull.pool, hull.counters, facet, field, need)
 
 
 @inlined
 def append(hull: Workspace, facet: int, field: int, value: int) -> bool:
-    return _append(hull.table, hull.pool, hull.counters, int(facet), field, int(value))
+    line = hull.table[np.uint64(facet)]
+    length = line[field + 1]
+    if not reserve(hull, facet, field, length + 1):
+        return False
+    hull.pool[np.uint64(line[field] + length)], line[field + 1] = value, length + 1
+    return True
 
 
 @inlined

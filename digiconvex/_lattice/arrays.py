@@ -12,6 +12,7 @@ from .box_kernels import find_extremes
 
 # Internal int64 values stay under this, so that sums and differences of a few cannot overflow.
 SAFE = 2**61
+_LONG_LINE = 256
 Box = tuple[list[int], list[int]]
 _to_int = np.frompyfunc(int, 1, 1)
 
@@ -54,7 +55,7 @@ def pass_parts(points: Array) -> int:
 
 def box_of(points: Array) -> Box:
     """Return the lowest and the highest value of each coordinate."""
-    if len(points) < 1 << 15 or points.dtype == object:
+    if len(points) < 1 << 13 or points.dtype == object:
         columns = np.ascontiguousarray(points.T)
         return columns.min(axis=1).tolist(), columns.max(axis=1).tolist()
     streams, lag = streams_of(points)
@@ -93,7 +94,14 @@ def strides_of(shape: Sequence[int]) -> list[int]:
 def translate(points: Array, shift: Sequence[int] | Array) -> Array:
     offset = exact(shift)
     dtype = dtype_for(magnitude(points) + magnitude(offset))
-    moved = np.add(points, offset.astype(dtype), dtype=dtype, order="C", casting="unsafe")
+    moved: Array = points.astype(dtype, order="C")
+    # NumPy is slow along short lines, so many points at a time make up one long line.
+    lines = len(moved) // _LONG_LINE * _LONG_LINE
+    if lines and moved.size:
+        moved[:lines].reshape(-1, _LONG_LINE * len(offset))[:] += np.tile(
+            offset.astype(dtype), _LONG_LINE
+        )
+    moved[lines:] += offset.astype(dtype)
     return compact(moved) if dtype is object else moved
 
 

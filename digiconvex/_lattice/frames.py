@@ -135,12 +135,13 @@ def sampled_frame(points: Array) -> Frame:
     """
     chosen, coordinates = spread_sample(points, 32), points
     for attempt in count():
-        extremes = np.append(coordinates.argmin(axis=0), coordinates.argmax(axis=0))
+        extremes = [end(column) for column in coordinates.T for end in (np.argmin, np.argmax)]
         chosen = np.vstack([chosen, points[extremes]])
         frame = fit_frame(chosen)
-        coordinates = multiply(translate(points, -frame.origin), frame.normals.T)
-        if not coordinates.any():
-            if attempt:
+        if len(frame.normals):
+            coordinates = multiply(translate(points, -frame.origin), frame.normals.T)
+        if not (len(frame.normals) and coordinates.any()):
+            if attempt or frame.only_translates:
                 break
             coordinates = frame.local(points)
     return frame

@@ -16,13 +16,12 @@ import numpy as np
 
 from .._runtime.kernel import Array, helper, inlined, outlined
 from . import limbs
+from .cofactors import write_normal
 from .integers import lowest_bit, popcount
 from .vectors import dot
 
 # After a plane's entries: the power of 2 that they were divided by, or LAZY; then the error.
 SCALE, ERROR, LAZY = -2, -1, -1.0
-# Planes through their corners take 2^d steps, which is only worth it up to this many dimensions.
-MOST_COFACTOR_DIMENSIONS = 8
 _EXACT_FLOATS, _EPSILON, _TINY = 2.0**53, 2.0**-52, 1e-300
 _MOST_FLOAT_BITS = 800
 
@@ -34,7 +33,9 @@ class Rows(NamedTuple):
 
 class Limbs(NamedTuple):
     planes: Array  # long enough for any determinant of rows
-    scratch: Array  # twice as long: what a common divisor needs, then a line for each entry of a plane
+    scratch: (
+        Array  # twice as long: what a common divisor needs, then a line for each entry of a plane
+    )
     minors: Array  # one for each subset of the columns; scratch between planes
     shifts: Array  # of the columns of the rows
 
@@ -43,7 +44,6 @@ class Planes(NamedTuple):
     near: Array
     corners: Array  # of a lazy plane, in an order that fixes its sign
     reach: Array  # per column, at least 1 and the size of any row's float
-    minors: Array
     slack: float  # bounds what rounded cofactors add to a height's error
     limbs: Limbs | None  # without it, a build is quick to compile and takes small planes only
 
@@ -107,7 +107,9 @@ def fill_limbs(wide: Limbs, planes: Planes, plane: int, rows: Rows) -> None:
 
 
 @outlined
-def exact_height(wide: Limbs, planes: Planes, plane: int, rows: Rows, row: int, total: Array) -> None:
+def exact_height(
+    wide: Limbs, planes: Planes, plane: int, rows: Rows, row: int, total: Array
+) -> None:
     """Write a height in limbs. A lazy plane must be from these rows."""
     fill_limbs(wide, planes, plane, rows)
     limbs.assign(total, 0)
@@ -141,7 +143,7 @@ def _flip_limbs(wide: Limbs | None, plane: int) -> None:
             limbs.negate(wide.planes[plane, j])
 
 
-@helper
+@inlined
 def flip(planes: Planes, plane: int) -> None:
     for j in range(len(planes.reach)):
         planes.near[plane, j] = -planes.near[plane, j]
@@ -182,31 +184,25 @@ def span_triangle(planes: Planes, plane: int, rows: Rows, a: int, b: int, c: int
 
 
 @helper
-def span_corners(planes: Planes, plane: int, rows: Rows) -> None:
-    """Make the plane through its corners, which must be points and affinely independent."""
-    dimension, minors = len(planes.reach) - 1, planes.minors
-    corners, whole = planes.corners[plane], (1 << dimension) - 1
-    origin = rows.near[corners[0]]
-    minors[0] = 1.0
-    for columns in range(1, whole):
-        corner = rows.near[np.uint64(corners[np.uint64(popcount(columns))])]
-        rest, total = columns, 0.0
-        while rest:  # the signs alternate
-            j = np.uint64(lowest_bit(rest))
-            total = (corner[j] - origin[j]) * minors[np.uint64(columns ^ rest & -rest)] - total
-            rest &= rest - 1
-        minors[np.uint64(columns)] = total
-    constant = bound = 0.0
-    sign = -1.0 if (dimension - 1) * (dimension + 2) // 2 & 1 else 1.0  # as in `fill_limbs`
-    for j in range(dimension):
-        entry = planes.near[plane, j] = sign * minors[whole ^ 1 << j]
-        constant, bound, sign = (
-            constant - entry * origin[j],
-            bound + abs(entry) * planes.reach[j],
-            -sign,
-        )
-    planes.near[plane, dimension] = constant
+def _span_floats(near: Array, reach: Array, corners: Array, plane: Array) -> float:
+    write_normal(near, corners, plane)
+    origin, constant, bound = near[corners[0]], 0.0, 0.0
+    for j in range(len(corners)):
+        constant, bound = constant - plane[j] * origin[j], bound + abs(plane[j]) * reach[j]
+    plane[len(corners)] = constant
+    return bound
+
+
+@inlined
+def span_corners(planes: Planes, plane: int, rows: Rows) -> float:
+    """Make the plane through its corners, which must be points and affinely independent.
+
+    Return a bound on the sum of the sizes of a height's terms.
+    """
+    at = np.uint64(plane)
+    bound = _span_floats(rows.near, planes.reach, planes.corners[at], planes.near[at])
     _finish_lazy(planes, plane, rows, bound)
+    return 2 * bound if planes.slack < np.inf else np.inf
 
 
 @helper

@@ -8,16 +8,8 @@ import numpy as np
 from .._runtime.kernel import Array, Kernel
 from . import limbs
 from .arrays import box_of, compact, magnitude, reach_of
-from .plane_kernels import (
-    ERROR,
-    MOST_COFACTOR_DIMENSIONS,
-    Limbs,
-    Planes,
-    Rows,
-    cofactor_slack,
-    fill_limbs,
-    settle,
-)
+from .cofactors import MOST_COFACTOR_DIMENSIONS
+from .plane_kernels import ERROR, Limbs, Planes, Rows, cofactor_slack, fill_limbs, settle
 
 # Columns are scaled down to this many bits, so that no product of eight floats overflows.
 _ROW_BITS = 100
@@ -73,7 +65,7 @@ class Space(NamedTuple):
             np.empty((count, size - 1), np.int32),
         )
         slack = math.inf if any(shifts) else float(slack)
-        return Planes(near, corners, reach, np.empty(subsets), slack, store)
+        return Planes(near, corners, reach, slack, store)
 
     def load(self, values: Array) -> Planes:
         """Return the given planes."""
@@ -85,18 +77,17 @@ class Space(NamedTuple):
         return planes
 
 
-def select(planes: Planes, which: Array) -> Planes:
+def select(planes: Planes, which: Array | slice) -> Planes:
     """Return some of the planes, with scratch of their own."""
     store = planes.limbs
     if store is not None:
         store = Limbs(store.planes[which], store.scratch.copy(), store.minors.copy(), store.shifts)
-    near, corners = planes.near.take(which, axis=0), planes.corners.take(which, axis=0)
-    return Planes(near, corners, planes.reach, planes.minors.copy(), planes.slack, store)
+    return Planes(planes.near[which], planes.corners[which], planes.reach, planes.slack, store)
 
 
-def as_integers(planes: Planes, rows: Rows) -> Array:
-    """Return the planes in lowest terms."""
-    planes, size = select(planes, np.arange(len(planes.near))), len(planes.reach)
+def as_integers(planes: Planes, rows: Rows, which: Array) -> Array:
+    """Return some of the planes in lowest terms."""
+    planes, size = select(planes, which), len(planes.reach)
     if planes.limbs is None or not planes.near[:, ERROR].any():
         values = planes.near[:, :size].astype(np.int64)
         return values // np.gcd.reduce(values, axis=1)[:, None]
@@ -113,7 +104,7 @@ def _settle_all(planes: Planes, count: int) -> None:
 @Kernel
 def _reduce_all(planes: Planes, rows: Rows) -> None:
     wide: Limbs = planes.limbs  # type: ignore[assignment]
-    entries = wide.scratch[limbs.GCD_SCRATCH:]
+    entries = wide.scratch[limbs.GCD_SCRATCH :]
     for plane in range(len(planes.near)):
         fill_limbs(wide, planes, plane, rows)
         for j in range(len(entries)):

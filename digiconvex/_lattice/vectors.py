@@ -37,35 +37,54 @@ def _type_pack(context: Any) -> Callable[..., Any]:
 
 @lower_builtin(pack, types.Array, types.int64, types.uint64, types.Array, types.int64)
 def _lower_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    if "+avx512f" not in context.codegen().magic_tuple()[2]:
+    kind, features = signature.args[0], context.codegen().magic_tuple()[2]
+    permutes = "+avx512f" not in features
+    if permutes and ("+avx2" not in features or kind.dtype.bitwidth != 32):
         return context.compile_internal(builder, pack, signature, arguments)
     values, start, bits, out, at = arguments
-    kind = signature.args[0]
     values, out = (context.make_array(kind)(context, builder, array) for array in (values, out))
     vector = ir.VectorType(context.get_data_type(kind.dtype), LANES)
-    source, lanes = _group_at(builder, values, start, vector), _REGISTER // kind.dtype.bitwidth
-    piece, switches = ir.VectorType(vector.element, lanes), ir.VectorType(ir.IntType(1), lanes)
-    compress = cgutils.get_or_insert_function(
-        builder.module,
-        ir.FunctionType(piece, [piece, switches, piece]),
-        f"llvm.experimental.vector.compress.v{lanes}i{kind.dtype.bitwidth}",
-    )
+    source = _group_at(builder, values, start, vector)
+    lanes = 8 if permutes else _REGISTER // kind.dtype.bitwidth
+    piece = ir.VectorType(vector.element, lanes)
     for i in range(LANES // lanes):
         group = builder.gep(builder.bitcast(source, piece.as_pointer()), [_I64(i)])
         chosen = builder.trunc(builder.lshr(bits, _I64(i * lanes)), ir.IntType(lanes))
-        operands = builder.load(group, align=1), builder.bitcast(chosen, switches), piece(None)
-        builder.store(
-            builder.call(compress, operands), _vector_at(builder, out, at, piece), align=1
+        packed = (_permuted if permutes else _compressed)(
+            builder, builder.load(group, align=1), chosen
         )
+        builder.store(packed, _vector_at(builder, out, at, piece), align=1)
         at = builder.add(at, builder.zext(builder.ctpop(chosen), _I64))
     return at
+
+
+def _compressed(builder: Any, group: Any, chosen: Any) -> Any:
+    piece, switches = group.type, ir.VectorType(ir.IntType(1), group.type.count)
+    name = f"llvm.experimental.vector.compress.v{piece.count}i{piece.element.width}"
+    kind = ir.FunctionType(piece, [piece, switches, piece])
+    compress = cgutils.get_or_insert_function(builder.module, kind, name)
+    return builder.call(compress, [group, builder.bitcast(chosen, switches), piece(None)])
+
+
+def _permuted(builder: Any, group: Any, chosen: Any) -> Any:
+    """Compress eight lanes of 32 bits by a table of orders, as AVX2 has no instruction for it."""
+    orders = (sorted(range(8), key=lambda lane: ~bits >> lane & 1) for bits in range(256))
+    words = [int.from_bytes(bytes(order), "little") for order in orders]
+    table = builder.module.globals.get("orders") or cgutils.global_constant(
+        builder, "orders", ir.ArrayType(_I64, 256)(words)
+    )
+    order = builder.load(builder.gep(table, [_I64(0), builder.zext(chosen, _I64)]))
+    lanes = builder.zext(builder.bitcast(order, ir.VectorType(ir.IntType(8), 8)), group.type)
+    kind = ir.FunctionType(group.type, [group.type] * 2)
+    permute = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx2.permd")
+    return builder.call(permute, [group, lanes])
 
 
 def cell_bits(cells: Array, start: int) -> np.uint64:
     """Return a bit for each of the 64 cells from `start` on, of a contiguous mask or a bitmap."""
     if cells.dtype == np.uint64:
         return cells[start >> 6]
-    bits = np.packbits(cells[start : start + 64], bitorder="little")
+    bits = np.packbits(cells.reshape(-1)[start : start + 64], bitorder="little")
     return np.uint64(int.from_bytes(bits.tobytes(), "little"))
 
 

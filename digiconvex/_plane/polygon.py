@@ -17,15 +17,12 @@ def as_planar(points: Array) -> Array:
 def vertices_of_sorted(points: Array) -> Array:
     points = points if points.dtype == np.uint64 else compact(points)
     corners = np.empty(2 * len(points), np.int64)
-    return points[corners[: find_corners(points, len(points), corners, steps=15 * len(points))]]
+    return points[corners[: find_corners(points, len(points), 1, corners, steps=15 * len(points))]]
 
 
 def area_and_boundary(vertices: Array) -> tuple[int, int]:
     """Return twice the area, and the lattice length of the boundary."""
-    narrow = vertices.dtype != object and magnitude(vertices) < 2**29
-    vertices = vertices.astype(np.int64, order="C") if narrow else compact(vertices)
-    if not narrow and cells_of(box_of(vertices)) >= SAFE:
-        vertices = exact(vertices)
+    vertices = compact(vertices) if cells_of(box_of(vertices)) < SAFE else exact(vertices)
     twice_area, boundary = measure(vertices, np.arange(len(vertices)), len(vertices))
     return int(twice_area), int(boundary)
 

@@ -7,18 +7,19 @@ from .._runtime.kernel import Array, Kernel, helper
 
 
 @helper
-def chain(points: Array, size: int, corners: Array) -> int:
+def chain(points: Array, size: int, stride: int, corners: Array) -> int:
     """Index the vertices of `size` sorted points counter-clockwise; return how many there are.
 
-    `corners` needs room for 2·size indices. Repeated points are welcome.
+    `corners` needs room for 2·size indices, and ends with the first again. Repeated points are
+    welcome. With a stride of 2, the points must be the two ends of each row.
     """
     if points[0, 0] == points[size - 1, 0] and points[0, 1] == points[size - 1, 1]:
         corners[0] = corners[1] = 0
         return 1
-    count, floor = 0, 1
-    for visit in range(2 * size - 1):
-        i = min(visit, 2 * size - 2 - visit)  # out along the lower hull, back along the upper
-        if visit == size:
+    count, floor, turn = 0, 1, size - 1 if stride == 1 else size // 2
+    for visit in range(2 * turn + 1):  # out along the lower hull, back along the upper
+        i = stride * visit if visit < turn else max(size - 1 - stride * (visit - turn), 0)
+        if visit == turn + 1:
             floor = count
         while count > floor:
             a, b = corners[count - 2], corners[count - 1]
@@ -42,8 +43,9 @@ def pick(points: Array, corners: Array, count: int) -> tuple[int, int]:
     twice_area = boundary = 0
     for i in range(count):
         a, b = corners[i], corners[i + 1 if i + 1 < count else 0]
-        x, y = points[a, 0] - points[corners[0], 0], points[a, 1] - points[corners[0], 1]
-        dx, dy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
+        x = int(points[a, 0]) - int(points[corners[0], 0])
+        y = int(points[a, 1]) - int(points[corners[0], 1])
+        dx, dy = int(points[b, 0]) - int(points[a, 0]), int(points[b, 1]) - int(points[a, 1])
         twice_area += x * dy - y * dx
         boundary += gcd(dx, dy)
     return twice_area, boundary

@@ -22,6 +22,8 @@ from . import polygon
 from . import quickhull_kernels as kernels
 
 _COLUMN_TYPES = [(2**31, np.int32), (2**63, np.int64), (2**64, np.uint64), (math.inf, object)]
+# A box with up to so many cells per point takes a bitmap; up to so many points, one kernel call.
+_CELLS_PER_POINT, _ONE_CALL = 8, 1 << 15
 
 
 class PartialHull:
@@ -51,10 +53,6 @@ class PartialHull:
         )
         self._left = int(left)
         return self
-
-    def count(self) -> int:
-        """Return the number of lattice points in the partial hull."""
-        return polygon.count_points(self._vertices)
 
     def vertices(self) -> Array:
         return translate(self._vertices, self._origin)
@@ -86,28 +84,33 @@ def hull_vertices(points: Array) -> Array:
 
 def is_convex(points: Array) -> bool:
     """Run Algorithm 1, in O(n + h log r) even when points repeat."""
+    if len(points) <= _ONE_CALL and not points.dtype.hasobject:
+        machine = points.astype(np.int64, copy=False)
+        verdict = kernels.decide_compact(machine, _CELLS_PER_POINT, steps=30 * len(points))
+        if verdict >= 0:
+            return bool(verdict)
     box = box_of(points)
     hull = PartialHull(points, box).run()
-    count, vertices, stalled = hull.count(), hull.vertices(), len(hull) > 0
+    vertices, stalled = hull.vertices(), len(hull) > 0
     del hull
+    count = polygon.count_points(vertices)
     if count > len(points):
         return False
-    runs = sorted_runs(points) or _distinct(points, box, vertices)
+    is_compact = cells_of(box) <= _CELLS_PER_POINT * len(points)
+    runs = sorted_runs(points) or (
+        boxed_runs(points, box) if is_compact else _distinct(points, vertices)
+    )
+    assert runs is not None
     if not stalled:
         return count == runs.size()
     # Repeats can stall a convex set, so it gets one more try without them.
     return runs.size() < len(points) and is_convex(tables.expand(runs.table, runs.last))
 
 
-def _distinct(points: Array, box: Box, vertices: Array) -> Runs:
+def _distinct(points: Array, vertices: Array) -> Runs | None:
     """Drop repeats with a bitmap, given a partial hull that has at most n lattice points.
 
     After one step the partial hull has a fixed share of the hull's area, so the hull has O(n)
     cells in its box in a reduced basis.
     """
-    if cells_of(box) <= 8 * len(points):
-        runs = boxed_runs(points, box)
-    else:
-        runs = framed_runs(points, fit_frame(compact(vertices)), math.inf)
-    assert runs is not None  # the vertices span the set's affine hull
-    return runs
+    return framed_runs(points, fit_frame(compact(vertices)), math.inf)

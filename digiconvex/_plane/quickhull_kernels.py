@@ -8,7 +8,8 @@ import numpy as np
 
 from .._lattice.integers import height_over, lowest_bit, word
 from .._lattice.vectors import LANES, pack
-from .._runtime.kernel import Array, Kernel, ReadOnly, helper
+from .._runtime.kernel import WIDE, AnyLayout, Array, Kernel, ReadOnly, allocating, helper
+from .polygon_kernels import pick
 
 Point = tuple[int, int]
 _ONE = np.uint64(1)
@@ -148,8 +149,8 @@ def _step(
     return count
 
 
-@Kernel
-def advance(
+@allocating
+def _advance(
     x: Array, y: Array, vertices: Array, spans: Array, most: int
 ) -> tuple[Array, Array, int]:
     """Take up to `most` steps, after the first split if there are no vertices yet.
@@ -172,3 +173,42 @@ def advance(
         grown, new_spans = np.empty((room, 2), x.dtype), np.empty((room, 2), np.int64)
         count = _step(x, y, buffer, vertices, spans, grown, new_spans)
         vertices, spans, before, most = grown[:count], new_spans[:count], left, most - 1
+
+
+advance = Kernel(_advance)
+
+
+@Kernel
+def decide_compact(points: AnyLayout, cells_per_point: int) -> int:
+    """Run all of Algorithm 1 on points that nearly fill their box. Return 1 if convex, else 0.
+
+    Return WIDE if the box is larger than that, or if repeats may be what stalled it.
+    """
+    left = right = points[0, 0]
+    low = high = points[0, 1]
+    for i in range(len(points)):
+        u, v = points[i, 0], points[i, 1]
+        left, right = u if u < left else left, u if u > right else right
+        low, high = v if v < low else low, v if v > high else high
+    most = cells_per_point * len(points)
+    if (right >> 2) - (left >> 2) > most or (high >> 2) - (low >> 2) > most:
+        return WIDE
+    height = high - low + 1
+    if (right - left + 1) * height > most:
+        return WIDE
+    x, y = np.empty(len(points), np.int32), np.empty(len(points), np.int32)
+    seen, size = np.zeros((right - left + 1) * height, np.uint8), 0
+    for i in range(len(points)):
+        x[i], y[i] = points[i, 0] - left, points[i, 1] - low
+        cell = np.uint64(x[i] * height + y[i])
+        size, seen[cell] = size + 1 - int(seen[cell]), 1
+    vertices, _, outside = _advance(
+        x, y, np.empty((0, 2), np.int32), np.empty((0, 2), np.int64), 64
+    )
+    if outside:
+        return 0 if size == len(points) else WIDE
+    corners = np.empty(len(vertices), np.int64)
+    for i in range(len(corners)):
+        corners[i] = i
+    twice_area, boundary = pick(vertices, corners, len(corners))
+    return int((twice_area + boundary) // 2 + 1 == size)

@@ -8,16 +8,7 @@ import numpy as np
 from .._hull.facets import Facets
 from .._hull.polytope import Polytope
 from .._hull.programming import Oracle
-from .._lattice.arrays import (
-    SAFE,
-    box_of,
-    compact,
-    exact,
-    reach_of,
-    shape_of,
-    translate,
-    with_ones,
-)
+from .._lattice.arrays import SAFE, box_of, compact, exact, reach_of, shape_of, translate, with_ones
 from .._lattice.limbs import to_limbs
 from .._runs import tables
 from .._runtime.kernel import Array

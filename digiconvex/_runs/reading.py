@@ -1,6 +1,7 @@
 """The fast ways in: from a mask, sorted points or a dense box to a run table, in linear time."""
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -74,13 +75,15 @@ def dense_runs(points: Array) -> Runs | None:
     allowance = _BITS_PER_POINT * len(points)
     # A planar set with more runs than this is scattered, and quickhull needs less memory for it.
     most_runs = len(points) // 8 + 4096 if points.shape[1] <= 2 else math.inf
-    sampled = 16 + 12 * points.shape[1]
+    box, sampled = None, 16 + 12 * points.shape[1]
     if len(points) < 1 << 15 or cells_of(box_of(spread_sample(points, sampled))) <= allowance:
         box = box_of(points)
         if cells_of(box) <= allowance:
             return boxed_runs(points, box, most_runs)
     sample = spread_sample(points, sampled)
     frame = fit_frame(sample)
+    if box and frame.only_translates:  # that box has been found too large
+        return None
     if frame.dimension == 0 or cells_of(box_of(frame.local(sample))) > allowance:
         return None
     return framed_runs(points, frame, allowance, most_runs)
@@ -114,9 +117,19 @@ def framed_runs(
     return None if table is None else Runs(table, frame.then(corner))
 
 
+def looks_sorted(points: Array) -> bool:
+    sample = points[:: len(points) // 8 + 1].tolist()
+    return sample == sorted(sample)
+
+
 def sorted_runs(points: Array) -> Runs | None:
     """Return the runs of points that come in lexicographic order, without repeats."""
-    if points.dtype == object:
+    table = sorted_table(points) if looks_sorted(points) else None
+    return None if table is None else Runs(compact(table), Frame.of_axes(points.shape[1]))
+
+
+def sorted_table(points: Array) -> Array | None:
+    if points.dtype.hasobject:
         return None
     find, parts = kernels.find_sorted_runs, pass_parts(points)
     pieces = find.in_parts(parts, *streams_of(points), points, steps=4 * points.size)
@@ -125,8 +138,7 @@ def sorted_runs(points: Array) -> Runs | None:
     for before, after in pairwise(pieces):
         if [*before[-1, :-2], before[-1, -1]] >= [*after[0, :-1]]:
             return None
-    table = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
-    return Runs(compact(table), Frame.of_axes(points.shape[1]))
+    return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
 def _wrapped_box(points: Array, frame: Frame) -> Box | None:
@@ -151,22 +163,26 @@ def _wrapped_forms(weights: Array, origin: Array) -> Array:
     return (np.column_stack([weights, -(weights @ origin)]) % 2**64).astype(np.uint64, order="C")
 
 
-def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Array | None:
-    """Return the table of points whose local coordinates lie in range(shape), unless too long."""
-    if points.dtype == object:
-        points, frame = frame.local(points), Frame.of_axes(len(shape))
-    weights = np.array(strides_of(shape), object).dot(frame.forward)
-    form = np.array([w % 2**64 for w in (*weights, -weights.dot(frame.origin))], np.uint64)
-    cells = math.prod(shape)
+def _bitmap(points: Array, weights: Sequence[int], origin: Sequence[int], cells: int) -> Array:
+    """Set the bit weights·(x − origin) for each point x."""
+    constant = -sum(map(int.__mul__, weights, origin))
+    form = np.array([weight % 2**64 for weight in (*weights, constant)], np.uint64)
     parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)
     bitmaps = np.zeros((parts, cells // 64 + 1), np.uint64)
     kernels.mark_cells.in_parts(parts, points, form, bitmaps, unroll(points), steps=4 * points.size)
     for other in range(1, parts):
         bitmaps[0] |= bitmaps[other]
+    return bitmaps[0]
+
+
+def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Array | None:
+    """Return the table of points whose local coordinates lie in range(shape), unless too long."""
+    if points.dtype == object:
+        points, frame = frame.local(points), Frame.of_axes(len(shape))
+    weights, cells = np.array(strides_of(shape), object).dot(frame.forward), math.prod(shape)
+    bitmap = _bitmap(points, weights.tolist(), frame.origin.tolist(), cells)
     most = int(min(most_runs, cells))
-    table = kernels.read_runs(
-        bitmaps[0], np.array(shape), most, steps=cells // 32 + 3 * len(points)
-    )
+    table = kernels.read_runs(bitmap, np.array(shape), most, steps=cells // 32 + 3 * len(points))
     return table if len(table) else None
 
 

@@ -9,7 +9,17 @@ import numpy as np
 
 from .._lattice.integers import lowest_bit, word
 from .._lattice.vectors import cell_bits
-from .._runtime.kernel import FULL, AnyLayout, Array, Kernel, ReadOnly, helper, inlined, share
+from .._runtime.kernel import (
+    FULL,
+    AnyLayout,
+    Array,
+    Kernel,
+    ReadOnly,
+    allocating,
+    helper,
+    inlined,
+    share,
+)
 
 Unroll = tuple[int, ...]
 _ONE = np.uint64(1)
@@ -183,9 +193,9 @@ def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array)
     return found
 
 
-@Kernel
-def read_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
-    """Return the runs of a flat mask, or of a bitmap with a spare word; none if over `most`."""
+@allocating
+def find_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
+    """Return the runs of a contiguous mask, or of a bitmap with a spare word; none if over `most`."""
     total, row = 1, np.empty(len(shape), np.int64)
     for axis in range(len(shape)):
         total *= shape[axis]
@@ -195,3 +205,6 @@ def read_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
         found = _read_runs(cells, total, shape, row, table)
         if found <= len(table) or found > most:
             return table[: found if found <= most else 0]
+
+
+read_runs = Kernel(find_runs)

@@ -4,7 +4,7 @@ import os
 import threading
 import zlib
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 from types import FunctionType
 from typing import Any, NamedTuple
@@ -83,6 +83,15 @@ def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
     return False
 
 
+def cache_marker(source: Callable[..., Any]) -> Path | None:
+    """Name a file beside the cached builds that stands for this version; None with no cache."""
+    with suppress(Exception):
+        if not numba.config.DISABLE_JIT:
+            folder = _dispatcher(source, False, cache=True).stats.cache_path
+            return Path(folder, f"precompiled-{_version(False)}-{numba.__version__}")
+    return None
+
+
 def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any, ...]]) -> Any:
     """Return a dispatcher for these signatures alone. For others it raises TypeError."""
     with no_fork:
@@ -90,7 +99,8 @@ def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any
             with suppress(Exception):
                 dispatcher = _dispatcher(source, parallel)
                 dispatcher._cache = _disk_cache(source, parallel)
-                return _compiled(dispatcher, signatures)
+                with nullcontext() if parallel else internals.hurried():
+                    return _compiled(dispatcher, signatures)
         register_helpers()
         # Numba names its cache files after the function, and would not notice a changed helper.
         twin = FunctionType(source.__code__, source.__globals__, closure=source.__closure__)

@@ -3,12 +3,13 @@
 `compiler` does without this module if it fails to import or to work.
 """
 
+import gc
 import hashlib
 import os
 import pickle
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -22,12 +23,17 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
+_RESOLVED: dict[tuple[Any, ...], Any] = {}
+
 
 class _Ingredient(JITCodeLibrary):
     """Code that is only ever linked into a kernel, and is optimised and assembled there.
 
     `register_jitable` would do both again at every level of nesting, which doubles the wait.
     """
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -46,6 +52,7 @@ def register_helper(
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
         flags.nrt, flags.forceinline, flags.error_model = allocates, bool(inline), "numpy"
+        flags.no_rewrites = types.none not in arguments  # of the rewrites, only pruning is needed
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Ingredient(target.codegen(), source.__qualname__)
         return compiler.compile_extra(typing, target, source, arguments, None, flags, {}, library)
@@ -54,12 +61,8 @@ def register_helper(
         key = name
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
-            # One build serves every kind of integer, unless being unsigned speeds up an inner loop.
             kinds = zip(arguments, source.__annotations__.values(), strict=False)
-            widened = (
-                types.int64 if kind is int and (given != types.uint64 or not inline) else given
-                for given, kind in kinds
-            )
+            widened = (_widened(given, kind, bool(inline)) for given, kind in kinds)
             return build(tuple(map(types.unliteral, widened))).signature
 
     infer_global(name, types.Function(Typing))
@@ -71,6 +74,42 @@ def register_helper(
         if inline is False:
             context.declare_function(builder.module, result.fndesc).attributes.add("noinline")
         return context.call_internal(builder, result.fndesc, signature, values)
+
+
+def _widened(given: Any, annotation: Any, inline: bool) -> Any:
+    """One build serves every kind of integer, unless being unsigned speeds up an inner loop."""
+    if annotation is int and (given != types.uint64 or not inline):
+        return types.int64
+    if annotation is float:
+        return types.float64
+    if "any layout" in getattr(annotation, "__metadata__", ()):
+        return given.copy(layout="A", readonly=True)
+    return given
+
+
+@contextmanager
+def hurried() -> Iterator[None]:
+    """Spare Numba typing the same call over and over, and Python searching its work for garbage."""
+    typing = cpu_target.typing_context
+    resolve = typing.resolve_function_type
+
+    def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords:
+            return resolve(function, arguments, keywords)
+        key = (function, *arguments)
+        if _RESOLVED.get(key) is None:
+            _RESOLVED[key] = resolve(function, arguments, keywords)
+        return _RESOLVED[key]
+
+    typing.resolve_function_type = remembered
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        del typing.resolve_function_type
+        if collecting:
+            gc.enable()
 
 
 class DiskCache(FunctionCache):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 
 from .digits import spelled
@@ -15,7 +16,12 @@ _ALWAYS_FITS = 1 << 26
 
 def fits(size: float) -> bool:
     """Tell whether `size` bytes are within the limits of machine, container and process."""
-    return size <= _ALWAYS_FITS or size <= min([_machine(), *_control_groups(), *_address_space()])
+    return size <= _ALWAYS_FITS or size <= min([_lasting_cap(), *_address_space()])
+
+
+@cache
+def _lasting_cap() -> int:
+    return min([_machine(), *_control_groups()])
 
 
 def _machine() -> int:

@@ -6,25 +6,33 @@ import numpy as np
 
 from .._lattice.integers import leading_zeros, lowest_bit, popcount
 from .._plane.polygon_kernels import chain, pick
-from .._runtime.kernel import PAUSED, WIDE, AnyLayout, Array, Kernel, allocating, helper, inlined
+from .._runs.reading_kernels import find_runs
+from .._runtime.kernel import (
+    PAUSED,
+    WIDE,
+    AnyLayout,
+    Array,
+    Kernel,
+    ReadOnly,
+    allocating,
+    helper,
+    inlined,
+)
 from .jobs import CORNERS, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST, VOLUME
 
-_ONE = np.uint64(1)
 # Past this many scattered points, NumPy's sort and quickhull are quicker than a heap.
 _MOST_SORTED = 4096
 
 
 class PlaneSpace(NamedTuple):
-    keys: Array
-    bitmap: Array
+    keys: Array  # a bitmap of the box or the points' places in it, and then the hull's corners
     ends: Array  # the first and the last point of each row, from the corner of the box
 
 
 @allocating
 def plane_space(room: int, dimension: int, most_rows: int) -> PlaneSpace:
     return PlaneSpace(
-        np.empty(4 * room + 4, np.int64),
-        np.empty(2 * room + 64, np.uint64),
+        np.empty(4 * room + 64, np.int64),
         np.empty((2 * room, 2), np.int64),
     )
 
@@ -64,12 +72,12 @@ def _ends_by_bitmap(
     points: Array, left: int, low: int, rows: int, words: int, test: bool, space: PlaneSpace
 ) -> tuple[int, int]:
     """Return the number of distinct points and of ends; no ends if a test meets a gap."""
-    bitmap, size, count = space.bitmap, 0, 0
+    bitmap, size, count = space.keys, 0, 0
     for i in range(rows * words):
         bitmap[i] = 0
     for i in range(len(points)):
         x, y = int(points[i, 0]) - left, int(points[i, 1]) - low
-        bitmap[np.uint64(x * words + (y >> 6))] |= _ONE << np.uint64(y & 63)
+        bitmap[np.uint64(x * words + (y >> 6))] |= np.int64(1) << (y & 63)
     for x in range(rows):
         for i in range(words):
             bits = bitmap[np.uint64(x * words + i)]
@@ -145,7 +153,7 @@ def _sweep(
 
 
 @helper
-def solve_plane(table: Array, job: int, space: PlaneSpace, out: Array) -> tuple[int, int, int]:
+def solve_plane(table: AnyLayout, job: int, space: PlaneSpace, out: Array) -> tuple[int, int, int]:
     """Do a job on a set that is not empty."""
     left = right = int(table[0, 0])
     low = high = int(table[0, 1])
@@ -170,7 +178,7 @@ def solve_plane(table: Array, job: int, space: PlaneSpace, out: Array) -> tuple[
         size, count = _ends_by_sorting(table, left, low, bits, space)
     if count <= 0:
         return size, count or NOT_CONVEX, work
-    vertices = chain(ends, count, corners)
+    vertices = chain(ends, count, 2, corners)
     if job == CORNERS:
         for i in range(vertices):
             out[i, 0], out[i, 1] = ends[corners[i], 0] + left, ends[corners[i], 1] + low
@@ -196,4 +204,15 @@ def solve_plane(table: Array, job: int, space: PlaneSpace, out: Array) -> tuple[
 
 @Kernel
 def solve_one_plane(table: AnyLayout, job: int, out: Array) -> tuple[int, int, int]:
+    return solve_plane(table, job, plane_space(len(table), 2, 0), out)
+
+
+@Kernel
+def solve_plane_mask(mask: ReadOnly, job: int, out: Array) -> tuple[int, int, int]:
+    """Do a job on a contiguous mask that has cells."""
+    shape = np.empty(2, np.int64)
+    shape[0], shape[1] = mask.shape
+    table = find_runs(mask, shape, mask.size)
+    if not len(table):
+        return 0, 0, 0
     return solve_plane(table, job, plane_space(len(table), 2, 0), out)

@@ -52,7 +52,7 @@ def solid_space(room: int, dimension: int, most_rows: int) -> SolidSpace:
         new_loaded(room, 3),
         np.empty((3, most_rows)),
         Rows(np.empty((points, 4)), None),
-        Planes(near, corners, np.zeros(4), np.empty(0), 0.0, None),
+        Planes(near, corners, np.zeros(4), 0.0, None),
         new_mesh(points, faces),
         np.empty(4, np.int64),
         np.empty((3, 4)),

@@ -16,7 +16,11 @@ _ROOM, _ROOM_IN_ANY_SPACE, _ROWS_IN_BATCH = 1 << 17, 1 << 12, 1 << 19
 _ROWS_ALONE = 1 << 14
 # Interpreted steps per line, by dimension, and the lines that are worth a thread.
 _STEPS, _GRAIN = {2: 6, 3: 700}, {2: 32768}
-_STEPS_IN_ANY_SPACE, _GRAIN_IN_SPACE = 20_000, 4096
+_GRAIN_IN_SPACE = 4096
+
+
+def _steps(dimension: int) -> int:
+    return _STEPS.get(dimension, 20 * dimension**5)
 
 
 def _kernel(dimension: int) -> Kernel:
@@ -29,7 +33,7 @@ def solve_one(table: Array, dimension: int, job: int, out: Array = NOWHERE) -> t
     if table.dtype.hasobject:
         return 0, WIDE
     table = table.astype(np.int64, copy=False)
-    steps = length * _STEPS.get(dimension, _STEPS_IN_ANY_SPACE)
+    steps = length * _steps(dimension)
     if dimension == 2:
         size, answer, _ = solve_one_plane(table, job, out, steps=steps)
         return int(size), int(answer)
@@ -65,7 +69,7 @@ def solve_many(
         len(results), parts, (1 << 20 if dimension == 2 else 1 << 14) // (room + 500) + 1
     )
     arguments = (machine, bounds, dimension, job, room, _ROWS_IN_BATCH, out, results, turns)
-    steps = len(table) * _STEPS.get(dimension, _STEPS_IN_ANY_SPACE) + 60 * len(results)
+    steps = len(table) * _steps(dimension) + 60 * len(results)
     if dimension > 2:
         steps += len(results) * _ROWS_IN_BATCH // 8
     while turns_done(turns) < 1:

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._hull.facet_kernels import Options, begin, grow
 from .._hull.workspace import ALIVE, SLOTS, WORK, Workspace, new_workspace
-from .._lattice.plane_kernels import MOST_COFACTOR_DIMENSIONS, Planes, Rows
+from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.simplex_kernels import coordinate_planes, span
 from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined
 from .jobs import COUNT, EVEN, NOT_CONVEX, RUNS, TEST
@@ -38,11 +38,10 @@ def any_space(room: int, dimension: int, most_rows: int) -> Space:
     size = dimension + 1
     facets = 64 + size + (6 * room if dimension <= 3 else min(room << dimension, 4096))
     near, corners = np.zeros((facets, (size + 5) // 4 * 4)), np.empty((facets, dimension), np.int32)
-    minors = np.empty(1 << min(dimension, MOST_COFACTOR_DIMENSIONS))
     return Space(
         new_loaded(room, dimension),
         Rows(np.zeros((2 * room, (size + 3) // 4 * 4)), None),
-        Planes(near, corners, np.ones(size), minors, 0.0, None),
+        Planes(near, corners, np.ones(size), 0.0, None),
         new_workspace(2 * room, size, facets),
         np.empty(size, np.int64),
         np.empty((facets + size, size)),

@@ -17,6 +17,7 @@ def test_any_subset_of_a_unit_cube_is_convex():
     assert dc.count_lattice_points(points, interior=True) == 0
 
 
+@pytest.mark.compiled
 @pytest.mark.parametrize("size", [1, 3, 10**6])
 def test_every_call_knows_a_sheared_unit_cube(size):
     rng = np.random.default_rng(size)

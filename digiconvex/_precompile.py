@@ -1,0 +1,182 @@
+"""Filling the kernel cache ahead of time, by a tour of ordinary calls."""
+
+import io
+import os
+import queue
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from . import experiment, random
+from ._api import batch, convexity, counting, hull
+from ._files.reader import read_points
+from ._runtime import compiler
+from ._runtime.kernel import Array, Kernel
+from ._runtime.tasks import Task, Tick, Unit, finish
+from ._runtime.threads import thread_count
+
+
+def precompile(*, progress: bool | None = None) -> None:
+    """Compile all the kernels that ordinary calls need, on all cores, and cache them on disk.
+
+    No later call in this environment then waits for the compiler, in this process or another.
+
+    Parameters
+    ----------
+    progress : bool, optional
+        Whether to show a bar. By default it appears in a terminal or a notebook.
+
+    Examples
+    --------
+    >>> precompile(progress=False)
+    """
+    finish(_everywhere(), progress)
+
+
+def _ball(radius: int, dimension: int) -> Array:
+    return sum(x * x for x in np.ogrid[(slice(-radius, radius + 1),) * dimension]) <= radius**2  # type: ignore
+
+
+def _forms(mask: Array) -> Iterator[Array]:
+    """Yield a mask and its points: sorted, shuffled and sheared, in each dtype and layout."""
+    points = np.argwhere(mask)
+    mixed = np.random.default_rng(0).permutation(points)
+    shear = np.eye(mask.ndim, dtype=np.int64) + 1000 * np.eye(mask.ndim, k=1, dtype=np.int64)
+    yield mask
+    for rows in (points, mixed, mixed @ shear):
+        for dtype in (np.int64, np.int32):
+            yield from (np.array(rows, dtype, order=order) for order in ("C", "F"))
+            yield np.repeat(rows.astype(dtype), 2, axis=0)[::2]
+
+
+def _cloud(size: int, dimension: int, reach: int) -> Array:
+    return np.random.default_rng(0).integers(-reach, reach, (size, dimension))
+
+
+def _plane() -> None:
+    for points in (*_forms(_ball(60, 2)), _cloud(9, 2, 9)):
+        convexity.is_digital_convex(points)
+        convexity.check(points).hull.vertices.any()
+    counting.convex_hull_mask(_ball(9, 2))
+    experiment.run(random.ball, 10, params={"radius": 3}, rng=0)
+    for dtype in (np.uint8, np.uint16, np.int32, np.int64):
+        batch.check_regions(_ball(9, 2).astype(dtype))
+    read_points(io.BytesIO(b"0,0\n" * 20_000))
+
+
+def _quickhull() -> None:
+    for points in (*_forms(_ball(110, 2)), _cloud(9, 2, 9), _cloud(9, 2, 2**40)):
+        convexity.is_digital_convex(points, method="quickhull")
+    hull.convex_hull(_cloud(9000, 2, 2**40)).volume.as_integer_ratio()
+
+
+def _space() -> None:
+    for points in _forms(_ball(14, 3)):
+        convexity.check(points)
+    for reach in (20, 10**9):
+        points = _cloud(50_000, 3, reach)
+        body = hull.convex_hull(points)
+        body.contains(points[:9]), body.volume, body.inequalities
+    for points in (_ball(30, 3), _cloud(5, 3, 9), _cloud(9, 2, 9)):
+        counting.missing_points(points, method="scan")
+        counting.missing_points(points, method="rows")
+    counting.count_lattice_points(_cloud(5, 3, 9) * (1, 1, 10**17), method="rows")
+
+
+def _higher_hulls() -> None:
+    for points in (_ball(4, 4), _cloud(30, 4, 10**9)):
+        body = hull.convex_hull(points)
+        body.vertices, body.inequalities, body.volume
+    hull.in_convex_hull(points, points)
+
+
+def _higher_sets() -> None:
+    for points in _forms(_ball(5, 4)):
+        convexity.is_digital_convex(points)
+    convexity.is_digital_convex(_ball(2, 5)), batch.count_lattice_points_batch([_cloud(9, 4, 3)])
+
+
+def _barvinok() -> None:
+    counting.count_lattice_points(_cloud(3, 2, 10**6), method="barvinok")
+
+
+# The longest come first, so that the workers end together.
+_TOUR = (_space, _higher_sets, _higher_hulls, _plane, _barvinok, _quickhull)
+
+
+def _visit(stop: int) -> None:
+    eager, Kernel.eager = Kernel.eager, True
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            _TOUR[stop]()
+    finally:
+        Kernel.eager = eager
+
+
+def _serve() -> None:
+    """Be a worker: visit each stop that standard input names, and say when that is done."""
+    for line in sys.stdin:
+        _visit(int(line))
+        print(flush=True)
+
+
+def _everywhere() -> Task[None]:
+    """Let other processes fill the cache, since one compiles on one core, and then load from it."""
+    marker = compiler.cache_marker(_serve)
+    workers = min(thread_count(), len(_TOUR)) if marker and not marker.exists() else 0
+    if workers > 1 and sys.executable and not getattr(sys, "frozen", False):
+        yield from _in_workers(workers)
+    for stop in range(len(_TOUR)):  # which also makes up for any worker that failed
+        _visit(stop)
+        yield Tick(Unit.CALL, 1, (stop + 1) / len(_TOUR))
+    if marker:
+        with suppress(OSError):
+            marker.touch()
+
+
+def _in_workers(count: int) -> Task[None]:
+    stops: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for stop in range(len(_TOUR)):
+        stops.put(stop)
+    done: list[int] = []
+
+    def feed(worker: "subprocess.Popen[bytes]") -> None:
+        assert worker.stdin and worker.stdout  # noqa: PT018
+        with suppress(queue.Empty, OSError, ValueError):
+            while True:
+                worker.stdin.write(b"%d\n" % (stop := stops.get_nowait()))
+                if not worker.stdout.readline():
+                    return
+                done.append(stop)
+
+    home = str(Path(__file__).parents[1])
+    code = (
+        f"import sys; sys.path[0] = {home!r}; from digiconvex._precompile import _serve; _serve()"
+    )
+    settings = os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
+    with ExitStack() as stack:
+        feeders = []
+        for _ in range(count):
+            pipes = {
+                "stdin": subprocess.PIPE,
+                "stdout": subprocess.PIPE,
+                "stderr": subprocess.DEVNULL,
+            }
+            worker = subprocess.Popen(
+                [sys.executable, "-c", code], bufsize=0, env=settings, **pipes
+            )  # type: ignore
+            stack.enter_context(worker)
+            stack.callback(worker.kill)
+            feeders.append(threading.Thread(target=feed, args=(worker,), daemon=True))
+            feeders[-1].start()
+        for feeder in feeders:
+            while feeder.is_alive():
+                feeder.join(0.2)
+                yield Tick(Unit.CALL, 1, 0.95 * len(done) / len(_TOUR))
