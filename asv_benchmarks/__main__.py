@@ -2,6 +2,8 @@
 
 import sys
 
+import digiconvex as dc
+
 from .benchmarks.targets import TARGETS
 
 
@@ -9,6 +11,7 @@ def main(words):
     chosen = [name for name in TARGETS if not words or any(word in name for word in words)]
     if not chosen:
         sys.exit("no benchmark has such a name; there are:\n" + "\n".join(TARGETS))
+    dc.precompile()
     print(f"{'benchmark':<58}{'ratio':>8}  {'target':<15}measured", flush=True)
     for name in chosen:
         target = TARGETS[name]

@@ -60,21 +60,29 @@ def _cloud(size: int, dimension: int, reach: int) -> Array:
     return np.random.default_rng(0).integers(-reach, reach, (size, dimension))
 
 
+def _inspect(points: Array) -> hull.Hull:
+    body = hull.convex_hull(points)
+    for name in ("vertices", "inequalities", "volume"):
+        getattr(body, name)
+    return body
+
+
 def _plane() -> None:
     for points in (*_forms(_ball(60, 2)), _cloud(9, 2, 9)):
         convexity.is_digital_convex(points)
-        convexity.check(points).hull.vertices.any()
+        convexity.check(points)
+        _inspect(points)
     counting.convex_hull_mask(_ball(9, 2))
     experiment.run(random.ball, 10, params={"radius": 3}, rng=0)
     for dtype in (np.uint8, np.uint16, np.int32, np.int64):
         batch.check_regions(_ball(9, 2).astype(dtype))
-    read_points(io.BytesIO(b"0,0\n" * 20_000))
+    read_points(io.BytesIO(b"0,0\n" * 70_000))
 
 
 def _quickhull() -> None:
-    for points in (*_forms(_ball(110, 2)), _cloud(9, 2, 9), _cloud(9, 2, 2**40)):
+    for points in (*_forms(_ball(110, 2)), _ball(9, 2), _cloud(9, 2, 2**40)):
         convexity.is_digital_convex(points, method="quickhull")
-    hull.convex_hull(_cloud(9000, 2, 2**40)).volume.as_integer_ratio()
+    _inspect(_cloud(9000, 2, 2**40))
 
 
 def _space() -> None:
@@ -82,8 +90,7 @@ def _space() -> None:
         convexity.check(points)
     for reach in (20, 10**9):
         points = _cloud(50_000, 3, reach)
-        body = hull.convex_hull(points)
-        body.contains(points[:9]), body.volume, body.inequalities
+        _inspect(points).contains(points[:9])
     for points in (_ball(30, 3), _cloud(5, 3, 9), _cloud(9, 2, 9)):
         counting.missing_points(points, method="scan")
         counting.missing_points(points, method="rows")
@@ -92,15 +99,15 @@ def _space() -> None:
 
 def _higher_hulls() -> None:
     for points in (_ball(4, 4), _cloud(30, 4, 10**9)):
-        body = hull.convex_hull(points)
-        body.vertices, body.inequalities, body.volume
+        _inspect(points)
     hull.in_convex_hull(points, points)
 
 
 def _higher_sets() -> None:
     for points in _forms(_ball(5, 4)):
         convexity.is_digital_convex(points)
-    convexity.is_digital_convex(_ball(2, 5)), batch.count_lattice_points_batch([_cloud(9, 4, 3)])
+    convexity.is_digital_convex(_ball(2, 5))
+    batch.count_lattice_points_batch([_cloud(9, 4, 3)])
 
 
 def _barvinok() -> None:

@@ -18,10 +18,10 @@ def peak_share(call, points):
 PREAMBLE = "import sys, numba, numpy as np, digiconvex as dc\nif True:"
 
 
-def start(code, **environment):
+def start(code, preamble=PREAMBLE, **environment):
     env = os.environ | {"NUMBA_DISABLE_JIT": "0"} | environment
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-c", PREAMBLE + code], env=env, **pipes)
+    return subprocess.Popen([sys.executable, "-c", preamble + code], env=env, **pipes)
 
 
 def output(child):

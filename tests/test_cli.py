@@ -118,3 +118,26 @@ def test_usage(arguments, status, message, capsys):
 def test_mistakes_get_one_line(arguments, capsys):
     assert main(arguments) == 2
     assert len(capsys.readouterr().err.splitlines()) == 1
+
+
+def test_the_verdict_is_printed_before_the_count_begins(capsys, monkeypatch):
+    def count(points):
+        assert re.search(r"not digital convex(.|\n)*witness", capsys.readouterr().out)
+        yield from ()
+        return 4
+
+    monkeypatch.setattr("digiconvex._auto.methods.count_known", count)
+    assert main(["holed.csv"]) == 1
+    assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [
+        "n_lattice_points",
+        "n_missing",
+        "solidity",
+    ]
+
+
+def test_skipping_the_count(capsys, monkeypatch):
+    monkeypatch.delattr("digiconvex._auto.methods.count_known")
+    assert main(["holed.csv", "--no-count"]) == 1
+    assert "witness" in capsys.readouterr().out
+    assert main(["holed.csv", "--no-count", "--json"]) == 1
+    assert "n_missing" not in json.loads(capsys.readouterr().out)

@@ -118,6 +118,26 @@ def skimage_over_regions():
     return side_by_side(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
 
 
+def skimage_over_solids():
+    labels = inputs.noisy_ellipsoids()
+    return side_by_side(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
+
+
+def auto_over_best(dimension, size, side, methods):
+    """Compare with those named methods that end within seconds."""
+    points = np.random.default_rng(0).integers(0, side, (size, dimension))
+    calls = [partial(dc.count_lattice_points, points, method=name) for name in ("auto", *methods)]
+    assert len({call() for call in calls}) == 1
+    auto, *named = seconds(*calls)
+    return Ratio(auto, min(named))
+
+
+def normaliz_over_permutations(function):
+    points = inputs.permutations()
+    assert function(points) in (False, peers.normaliz_count(points))
+    return side_by_side(partial(peers.normaliz_count, points), partial(function, points))
+
+
 def experiment_memory():
     code = "import digiconvex as dc\n"
     code += "dc.experiment.run(dc.random.subset, {}, params=dict(shape=(3, 3)), rng=0)"

@@ -76,6 +76,24 @@ def coins(regions=10_000):
     return labels
 
 
+def permutations():
+    """Return the 2,520 orders of (2, 2, 1, 1, 1, 0, 0, 0, 0, 0). Their hull has 3,900 points."""
+    grid = np.argwhere(np.ones((3,) * 10, bool))
+    return grid[((grid == 2).sum(axis=1) == 2) & ((grid == 1).sum(axis=1) == 3)]
+
+
+def noisy_ellipsoids():
+    """Return a label volume of 400 ellipsoids with radii from 6 to 12 and rough surfaces."""
+    rng, axes = np.random.default_rng(0), np.ogrid[(slice(-13, 14),) * 3]
+    labels = np.zeros((5, 27, 8, 27, 10, 27), np.int32)
+    for label, (i, j, k) in enumerate(np.ndindex(5, 8, 10), start=1):
+        depth = sum(
+            (axis / radius) ** 2 for axis, radius in zip(axes, rng.uniform(6, 12, 3), strict=True)
+        )
+        labels[i, :, j, :, k] = label * (depth <= rng.uniform(0.9, 1.1, depth.shape))
+    return labels.reshape(5 * 27, 8 * 27, 10 * 27)
+
+
 def _parabola(size):
     steps = np.arange(size)
     return np.column_stack([steps, steps * steps])[np.random.default_rng(0).permutation(size)]

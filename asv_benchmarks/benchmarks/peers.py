@@ -36,12 +36,23 @@ def for_opencv(points):
     return np.ascontiguousarray(points, np.int32)
 
 
-def opencv_mask_test(mask):
+def opencv_mask_hull(mask):
     import cv2
 
     image = mask.view(np.uint8)
     contours, _ = cv2.findContours(image, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)
-    return _pick(cv2.convexHull(np.concatenate(contours))[:, 0]) == cv2.countNonZero(image)
+    return cv2.convexHull(np.concatenate(contours)), cv2.countNonZero(image)
+
+
+def opencv_mask_test(mask):
+    vertices, size = opencv_mask_hull(mask)
+    return _pick(vertices[:, 0]) == size
+
+
+def normaliz_count(points):
+    from PyNormaliz import Cone
+
+    return Cone(polytope=points.tolist()).NumberLatticePoints()
 
 
 def skimage_solidity(labels):

@@ -13,6 +13,11 @@ from .comparisons import FIRST_ANSWER, SMALL_SETS
 from .targets import TARGETS
 
 
+def setup():
+    """Small input would otherwise be timed in the interpreter. Early commits compile it at once."""
+    getattr(dc, "precompile", int)()
+
+
 class Plane:
     params = (["argwhere", "C", "shuffled", "sheared"], ["auto", "quickhull"])
     param_names = ("order", "method")

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
+import digiconvex as dc
+
 from . import comparisons as c
-from . import inputs
+from . import history, inputs
+from .speed_map import CELLS
 
 
 class Target(NamedTuple):
@@ -37,7 +40,29 @@ def _volume():
     return inputs.ball_mask(128, 3)[:256, :256, :256].copy()
 
 
+def _count_by_release(size, dimension):
+    points = f"points = rng.integers(0, 1000, ({size}, {dimension}))"
+    return history.release_over_ours(points, "dc.count_lattice_points(points)")
+
+
+_BOTH = ("rows", "barvinok")
+_COUNTS = [
+    (3, 200, 10**4, _BOTH),
+    (4, 30, 150, _BOTH),
+    (4, 30, 1000, _BOTH[1:]),
+    (5, 12, 40, _BOTH),
+]
+_COUNTS += [(5, 12, 200, _BOTH[1:]), (6, 20, 12, _BOTH), (6, 9, 60, _BOTH[1:])]
+_FIRST_SETS = {
+    "200 points within 10^6 in 2D": "rng.integers(0, 10**6, (200, 2))",
+    "a 16x16 mask": "rng.random((16, 16)) < 0.9",
+    "a 16x16x16 mask": "((np.indices((16,) * 3) - 7.3) ** 2).sum(axis=0) < 55",
+    "200 points within 30 in 3D": "rng.integers(0, 30, (200, 3))",
+    "200 points within 10^6 in 3D": "rng.integers(0, 10**6, (200, 3))",
+}
+
 TARGETS = {
+    **{f"map, {cell.row}, {cell.column}: peer / ours": least(*cell[2:]) for cell in CELLS},
     "2D 1e7 argwhere: ours / sum": most(2.5, c.disc_over_sum, "argwhere"),
     "2D 1e7 C order: ours / sum": most(2.5, c.disc_over_sum, "C"),
     "2D 1e7 shuffled: ours / sum": most(6, c.disc_over_sum, "shuffled"),
@@ -76,6 +101,25 @@ TARGETS = {
     "batch 1e6 of 5x5: one thread / two": least(1.7, c.batch_threads, 10**6, (5, 5)),
     "batch 1e5 of 3x3x3: one thread / two": least(1.7, c.batch_threads, 10**5, (3, 3, 3)),
     "regions, 1e4 coins: scikit-image / ours": least(100, c.skimage_over_regions),
+    "regions, 400 ellipsoids: scikit-image / ours": least(100, c.skimage_over_solids),
+    **{
+        f"count, {size} points within {side} in {d}D: auto / best": most(
+            2, c.auto_over_best, d, size, side, methods
+        )
+        for d, size, side, methods in _COUNTS
+    },
+    "count, 30 points within 1000 in 5D: release / ours": least(8, _count_by_release, 30, 5),
+    "count, a simplex within 1000 in 6D: release / ours": least(8, _count_by_release, 7, 6),
+    "permutations: Normaliz / test": least(1, c.normaliz_over_permutations, dc.is_digital_convex),
+    "permutations: Normaliz / count": least(
+        1, c.normaliz_over_permutations, dc.count_lattice_points
+    ),
+    **{
+        f"first check, {name}: ours / 1 s": most(1, history.first_check, points)
+        for name, points in _FIRST_SETS.items()
+    },
+    "first tour, cold: release / ours": least(2, history.first_tour, False),
+    "first tour, precompiled: release cold / ours": least(15, history.first_tour, True),
     "file of 1e7 rows: ours / loadtxt": most(2, c.reader_over_loadtxt),
     "start, warm 2D: ours / trivial kernel": most(1.3, c.start_over_numba, 2, False),
     "start, cold 2D: ours / trivial kernel": most(5, c.start_over_numba, 2, True),

@@ -11,8 +11,8 @@ from . import fields
 from .layout import CHOOSE, Layout, LineError, find_layout
 from .text_kernels import BLANK, parse_lines
 
-# Python reads a smaller file in less time than the kernel takes to load.
-_WORTH_KERNEL = 1 << 16
+# Python reads a smaller file in less time than the kernel takes to compile or load.
+_WORTH_KERNEL = 1 << 18
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,8 +59,8 @@ def _parse_rows(data: bytes, layout: Layout) -> Array:
     found, at = 0, layout.start
     while at < len(data):
         if len(data) >= _WORTH_KERNEL:
-            plain, at = parse_lines.serial(
-                text, at, ord(layout.delimiter), thousands, roles, rows[found:]
+            plain, at = parse_lines(
+                text, at, ord(layout.delimiter), thousands, roles, rows[found:], steps=np.inf
             )
             found += plain
             if at == len(data):
