@@ -56,7 +56,8 @@ def first_tour(precompiled):
 
 def first_check(points):
     """Time a first `check` and its counts on an empty cache, over one second."""
-    code = f"import time, numpy as np, digiconvex as dc\nrng = np.random.default_rng(0)\npoints = {points}\n"
+    code = "import time, numpy as np, digiconvex as dc\nrng = np.random.default_rng(0)\n"
+    code += f"points = {points}\n"
     code += (
         "start = time.perf_counter()\nreport = dc.check(points)\nreport.n_missing, report.witness\n"
     )

@@ -24,7 +24,7 @@ def count_sets(block: Block, test_only: bool = False) -> Task[Array]:
     """
     table, offsets, dimension = block.planar() if block.dimension == 1 else block
     counts = yield from solve_many(table, offsets, dimension, TEST if test_only else COUNT)
-    alone = np.flatnonzero(counts[:, 1] < 0)
+    alone = np.flatnonzero(counts[:, 1] < 0).tolist()
     for done, i in enumerate(alone):
         task = _count_alone(point_set(block, i), test_only)
         pair = yield from unmeasured(task, done / len(alone))

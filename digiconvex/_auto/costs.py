@@ -34,7 +34,7 @@ WHOLE_POINTS = {2: (8192, 1 << 17, 1 << 18), 3: (512, 8192, 1 << 18)}
 WHOLE_POINTS_ABOVE = (1024, 1024, 1024)
 # `check` needs the runs of a larger set anyway, and names the shortcuts that they allow.
 WHOLE_POINTS_CHECKED = 2048
-# Setting up Barvinok's method and estimating its cost take this long, so rows that cost less just run.
+# Estimating the cost of Barvinok's method takes about this long, so cheaper rows just run.
 NOT_WORTH_PLANNING = 2e6
 # A method that was not chosen joins in once the chosen one has cost this many times its estimate.
 # Estimates were within that factor on random polytopes in 3D to 6D.
@@ -102,7 +102,9 @@ def of_barvinok(polytope: Polytope, facets: Facets, faces: FaceLattice) -> float
     vertices = spread_sample(np.arange(len(faces.vertices)), _SAMPLED_VERTICES).tolist()
     roots = [root for v in vertices for root in islice(barvinok.roots(faces, v), _SAMPLED_ROOTS)]
     primes = cells_of(polytope.box).bit_length() // 38 + 1
-    terms = np.mean([_terms(math.log(root.index), polytope.dimension, primes) for root in roots])
+    terms = np.mean(
+        [_terms(math.log(root.determinant), polytope.dimension, primes) for root in roots]
+    )
     cones = _count_roots(polytope, facets) * float(terms) * PRICES[Unit.CONE_TERM]
     return of_roots(polytope, facets) + cones
 

@@ -26,7 +26,7 @@ def hull_runs(block: Block) -> Task[Block]:
     starts = np.cumsum(rooms)
     out = np.empty((starts[-1], dimension + 1), np.int64)
     counts = (yield from solve_many(table, offsets, dimension, RUNS, out, starts))[:, 1]
-    for i in np.flatnonzero(counts < 0):
+    for i in np.flatnonzero(counts < 0).tolist():
         runs = yield from unmeasured(listing.hull_runs(point_set(block, i)))
         out[starts[i] : starts[i] + len(runs)], counts[i] = runs, len(runs)
     return Block(*gathered(out, starts, counts), dimension)

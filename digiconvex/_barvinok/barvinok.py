@@ -35,8 +35,8 @@ class Root(NamedTuple):
 
     vertex: int
     rays: Array
-    index: int
-    inverse: Array  # `index` times the inverse of the matrix whose columns are the rays
+    determinant: int  # its index
+    inverse: Array  # the index times the inverse of the matrix whose columns are the rays
     inward: Array  # a direction into the whole cone of the vertex
     share: int
 
@@ -147,7 +147,7 @@ class _Sum:
         return Tick(unit, amount, min(self._done / _WHOLE, 1.0))
 
     def _cones(self, group: list[Root]) -> tuple[Array, Array]:
-        """Return the cones and forms of `cone_kernels`. A piece keeps the sides that face inward."""
+        """Return cones and forms for `cone_kernels`. A piece keeps the sides that face inward."""
         vertices, rays, indices, inverses, inwards, shares = (
             list(field) for field in zip(*group, strict=True)
         )

@@ -1,7 +1,7 @@
 """Barvinok's signed decomposition of simplicial cones.
 
-A cone of index D is held in the coordinates of its own rays, times D, where it is the points with no
-negative coordinate. Its lattice points are one of them, its base, plus a lattice that holds D·Z^d.
+A cone of index D is held in the coordinates of its own rays, times D, where no coordinate of its
+points is negative. Its lattice points are one of them, its base, plus a lattice that holds D·Z^d.
 
 cone[:d]       a basis of that lattice
 cone[PLACE]    the coordinates of the base

@@ -1,7 +1,7 @@
 """The Ehrhart polynomial of a lattice polytope in three dimensions, with no cone to split.
 
 Its coefficients are the volume, half the lattice area of the surface, a sum over the edges, and 1.
-An edge's term depends on the two normals that meet there, through a Dedekind sum (Pommersheim, 1993).
+An edge's term is a Dedekind sum of the two normals that meet there (Pommersheim, 1993).
 """
 
 import math
@@ -32,7 +32,7 @@ def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
     scale, total = 4 * len(edges), 0
     for start in range(0, len(edges), _EDGES_AT_ONCE):
         some = edges[start : start + _EDGES_AT_ONCE]
-        total += sum(_edge_term(math.gcd(*span), *pair, 6 * scale) for span, pair in some)
+        total += sum(_edge_term(math.gcd(*span), a, b, 6 * scale) for span, (a, b) in some)
         yield Tick(Unit.OBJECT, OBJECTS_PER_EDGE * len(some), start / len(edges))
     linear = Fraction(-(-total // scale), 6)
     return Fraction(1), linear, Fraction(twice_area, 4), (yield from volume(polytope))

@@ -1,6 +1,6 @@
 """The sum of the generating functions of cones at 1, modulo primes.
 
-A cone of index D has D lattice points in its fundamental cell: in the coordinates of `cone_kernels`,
+A cone of index D has D lattice points in its fundamental cell: in `cone_kernels`' coordinates,
 a coset of a group modulo D. Only the value of the linear form is needed at each point and ray.
 """
 
@@ -176,7 +176,7 @@ def sum_cones(
     budget: int,
     turns: Array,
 ) -> tuple[int, int]:
-    """Work each lane's stack of cones down for about `budget` terms; return those, and the share done."""
+    """Work each lane's stack down for about `budget` terms; return those, and the share done."""
     size, primes, done, spent = stacks.shape[2] - 2, sums.primes, 0, 0
     cell = _Cell(
         np.empty((size + 1, size + 1), np.int64),

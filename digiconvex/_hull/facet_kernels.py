@@ -6,8 +6,6 @@ their insertion. Facet f has plane f.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
 from .._lattice.plane_kernels import (
     ERROR,
@@ -20,7 +18,7 @@ from .._lattice.plane_kernels import (
     turn_small,
 )
 from .._lattice.vectors import dot
-from .._runtime.kernel import FULL, PAUSED, WIDE, Array, Kernel, helper, inlined, outlined
+from .._runtime.kernel import FULL, PAUSED, WIDE, Array, Kernel, helper, inlined, outlined, unsigned
 from .link_kernels import link_ring
 from .workspace import (
     ALIVE,
@@ -62,7 +60,7 @@ def _assign(hull: Workspace, planes: Planes, rows: Rows, point: int, ring: int) 
     """File a point under the first facet of the ring that it lies beyond; return 1 if any."""
     table = hull.table
     for i in range(ring):
-        facet = np.uint64(table[np.uint64(i), RING])
+        facet = unsigned(table[unsigned(i), RING])
         distance = height(planes, facet, rows, point)
         if distance > 0:
             if table[facet, OUTSIDE] < 0 or distance > hull.heights[facet, _OF_FARTHEST]:
@@ -107,7 +105,7 @@ def _explore(
     visible, ring, i = 1, 0, 0
     while i < visible:
         for at in items(table, table[i, VISIBLE], NEIGHBOURS):
-            other = np.uint64(hull.pool[at])
+            other = unsigned(hull.pool[at])
             if table[other, SEEN] != point:
                 distance = height(planes, other, rows, point)
                 distance = distance if distance or merges else -1.0
@@ -137,12 +135,12 @@ def _span_facet(
     hull: Workspace, planes: Planes, rows: Rows, facet: int, point: int, corners: Array
 ) -> bool:
     """Make a simplex's plane from its corners, facing away from the first simplex."""
-    own, start = planes.corners[np.uint64(facet)], hull.table[np.uint64(facet), POINTS]
+    own, start = planes.corners[unsigned(facet)], hull.table[unsigned(facet), POINTS]
     for i in range(len(own) - 1):
-        own[i] = hull.pool[np.uint64(start + i)]
+        own[i] = hull.pool[unsigned(start + i)]
     own[len(own) - 1] = point
     bound = span_corners(planes, facet, rows)
-    error, distance = planes.near[np.uint64(facet), ERROR], dot(planes.near, facet, hull.centre, 0)
+    error, distance = planes.near[unsigned(facet), ERROR], dot(planes.near, facet, hull.centre, 0)
     if error and _lacks_limbs(planes.limbs):
         return False
     if not abs(distance) > 2 * error + bound * 2.0**-44:  # the centre is rounded too
@@ -173,10 +171,10 @@ def _raise_facets(
     counters[CLOCK] += 1
     clock, size = counters[CLOCK], len(planes.reach)
     for at in items(table, seen, POINTS):
-        marks[np.uint64(pool[at]), STAMP] = clock
+        marks[unsigned(pool[at]), STAMP] = clock
     for at in items(table, seen, NEIGHBOURS):
         hidden = int(pool[at])
-        if hull.heights[np.uint64(hidden), _OF_NEW_POINT] >= 0:
+        if hull.heights[unsigned(hidden), _OF_NEW_POINT] >= 0:
             continue
         facet = new_facet(hull)
         if facet < 0 or not append(hull, facet, NEIGHBOURS, hidden):
@@ -187,8 +185,8 @@ def _raise_facets(
             return FULL
         start, shared = int(table[facet, POINTS]), 0
         for member in items(table, hidden, POINTS):
-            pool[np.uint64(start + shared)] = pool[member]
-            shared += int(marks[np.uint64(pool[member]), STAMP] == clock)
+            pool[unsigned(start + shared)] = pool[member]
+            shared += int(marks[unsigned(pool[member]), STAMP] == clock)
         table[facet, POINTS + 1] = shared
         if not by_corners or shared != size - 2:
             made = turn(planes, hidden, seen, rows, point, facet)

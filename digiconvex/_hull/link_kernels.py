@@ -7,7 +7,7 @@ pair with any other facet is tried on bit sets.
 import numpy as np
 
 from .._lattice.integers import hashed, leading_zeros, popcount
-from .._runtime.kernel import FULL, Array, helper, inlined
+from .._runtime.kernel import FULL, Array, helper, inlined, unsigned
 from .workspace import (
     CLOCK,
     LOCAL,
@@ -34,7 +34,7 @@ def _number_points(hull: Workspace, ring: int) -> int:
     marks, clock, count = hull.marks, hull.counters[CLOCK], 0
     for i in range(ring):
         for at in items(hull.table, hull.table[i, RING], POINTS):
-            point = np.uint64(hull.pool[at])
+            point = unsigned(hull.pool[at])
             if marks[point, STAMP] != clock:
                 marks[point, STAMP], marks[point, LOCAL] = clock, count
                 count += 1
@@ -54,19 +54,19 @@ def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
     if 2 << bits > len(slots):
         return False
     for slot in range(1 << bits):
-        slots[np.uint64(2 * slot)] = -1
+        slots[unsigned(2 * slot)] = -1
     for i in range(start, ring):
         facet, whole = int(hull.table[i, RING]), 0
         for at in items(hull.table, facet, POINTS):
-            whole = whole << width | int(hull.marks[np.uint64(hull.pool[at]), LOCAL])
+            whole = whole << width | int(hull.marks[unsigned(hull.pool[at]), LOCAL])
         for left_out in range(0, length * width, width):
             key = whole >> width >> left_out << left_out | whole & (1 << left_out) - 1
             slot = hashed(key, bits)
-            while slots[np.uint64(2 * slot)] >= 0 and slots[np.uint64(2 * slot)] != key:
+            while slots[unsigned(2 * slot)] >= 0 and slots[unsigned(2 * slot)] != key:
                 slot = slot + 1 & (1 << bits) - 1
-            if slots[np.uint64(2 * slot)] < 0:
-                slots[np.uint64(2 * slot)], slots[np.uint64(2 * slot + 1)] = key, facet
-            elif not _link(hull, facet, int(slots[np.uint64(2 * slot + 1)])):
+            if slots[unsigned(2 * slot)] < 0:
+                slots[unsigned(2 * slot)], slots[unsigned(2 * slot + 1)] = key, facet
+            elif not _link(hull, facet, int(slots[unsigned(2 * slot + 1)])):
                 return False
     return True
 
@@ -99,7 +99,7 @@ def _link_pairs(hull: Workspace, count: int, ring: int, words: int) -> bool:
         for b in range(a + 1, ring):
             shared = 0
             for w in range(words):
-                shared += popcount(bits[np.uint64(a * words + w)] & bits[np.uint64(b * words + w)])
+                shared += popcount(bits[unsigned(a * words + w)] & bits[unsigned(b * words + w)])
             if shared < rank - 3:
                 continue
             first, second = int(table[a, RING]), int(table[b, RING])

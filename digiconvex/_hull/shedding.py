@@ -4,7 +4,7 @@ import numpy as np
 
 from .._lattice.arrays import box_of, exact, shape_of, spread_sample, with_ones
 from .._lattice.simplex import fat_simplex
-from .._runtime.kernel import Array, Kernel
+from .._runtime.kernel import Array, Kernel, unsigned
 from .._runtime.tasks import Task
 from .facets import polytope_facets
 
@@ -36,6 +36,6 @@ def _keep_far(points: Array, centre: Array, scales: Array, radius: float, kept: 
         distance = 0.0
         for axis in range(points.shape[1]):
             distance += ((points[i, axis] - centre[axis]) * scales[axis]) ** 2
-        kept[np.uint64(found)] = i
+        kept[unsigned(found)] = i
         found += int(distance >= radius)
     return found

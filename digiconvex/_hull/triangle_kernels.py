@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._lattice.plane_kernels import Planes, Rows, height, span_triangle
-from .._runtime.kernel import FULL, PAUSED, Array, Kernel, allocating, helper, inlined
+from .._runtime.kernel import FULL, PAUSED, Array, Kernel, allocating, helper, inlined, unsigned
 
 # The further fields of `links`. A dead triangle has DEAD for its farthest point.
 _OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
@@ -40,13 +40,13 @@ def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
     """File a point under the first triangle of the ring that it lies beyond; return 1 if any."""
     links = mesh.links
     for i in range(ring):
-        face = np.uint64(links[np.uint64(i), _RING])
+        face = unsigned(links[unsigned(i), _RING])
         distance = height(planes, face, rows, point)
         if distance > 0:
             farther = distance > mesh.distances[face]
             links[face, FARTHEST] = point if farther else links[face, FARTHEST]
             mesh.distances[face] = distance if farther else mesh.distances[face]
-            mesh.marks[np.uint64(point), _NEXT], links[face, _OUTSIDE] = (
+            mesh.marks[unsigned(point), _NEXT], links[face, _OUTSIDE] = (
                 links[face, _OUTSIDE],
                 point,
             )
@@ -56,9 +56,9 @@ def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
 
 @inlined
 def _open(mesh: Mesh, face: int) -> None:
-    line = mesh.links[np.uint64(face)]
+    line = mesh.links[unsigned(face)]
     line[_OUTSIDE] = line[FARTHEST] = line[_SEEN] = -1
-    mesh.distances[np.uint64(face)] = 0.0
+    mesh.distances[unsigned(face)] = 0.0
 
 
 @helper
@@ -88,7 +88,7 @@ def _raise(mesh: Mesh, planes: Planes, rows: Rows, old: int, side: int, point: i
     links, counters = mesh.links, mesh.counters
     face = counters[_FREE]
     if face >= 0:
-        counters[_FREE] = links[np.uint64(face), _OUTSIDE]
+        counters[_FREE] = links[unsigned(face), _OUTSIDE]
     elif counters[SLOTS] < len(links):
         face = counters[SLOTS]
         counters[SLOTS] = face + 1
@@ -99,8 +99,8 @@ def _raise(mesh: Mesh, planes: Planes, rows: Rows, old: int, side: int, point: i
     span_triangle(planes, face, rows, a, b, point)
     _open(mesh, face)
     back = int(links[hidden, 1] == np.int64(old)) + 2 * int(links[hidden, 2] == np.int64(old))
-    links[np.uint64(face), 0], links[hidden, np.uint64(back)] = hidden, face
-    mesh.marks[np.uint64(a), _LEAVING] = face
+    links[unsigned(face), 0], links[hidden, np.uint64(back)] = hidden, face
+    mesh.marks[unsigned(a), _LEAVING] = face
     return face
 
 
@@ -112,30 +112,30 @@ def _insert(mesh: Mesh, planes: Planes, rows: Rows, start: int) -> bool:
     links[0, _VISIBLE], links[start, _SEEN] = start, point
     visible, ring, i = 1, 0, 0
     while i < visible:
-        old = np.uint64(links[np.uint64(i), _VISIBLE])
+        old = unsigned(links[unsigned(i), _VISIBLE])
         for side in range(3):
-            other = np.uint64(links[old, side])
+            other = unsigned(links[old, side])
             if links[other, _SEEN] == point:
                 continue
             if height(planes, other, rows, point) > 0:
-                links[np.uint64(visible), _VISIBLE], links[other, _SEEN] = other, point
+                links[unsigned(visible), _VISIBLE], links[other, _SEEN] = other, point
                 visible += 1
             else:
-                links[np.uint64(ring), _RING] = face = _raise(mesh, planes, rows, old, side, point)
+                links[unsigned(ring), _RING] = face = _raise(mesh, planes, rows, old, side, point)
                 if face < 0:
                     return False
                 ring += 1
         i += 1
     for i in range(ring):
-        face = np.uint64(links[np.uint64(i), _RING])
-        following = marks[np.uint64(planes.corners[face, 1]), _LEAVING]
-        links[face, 1], links[np.uint64(following), 2] = following, face
+        face = unsigned(links[unsigned(i), _RING])
+        following = marks[unsigned(planes.corners[face, 1]), _LEAVING]
+        links[face, 1], links[unsigned(following), 2] = following, face
     moved = kept = 0
     for i in range(visible):
-        old = np.uint64(links[np.uint64(i), _VISIBLE])
+        old = unsigned(links[unsigned(i), _VISIBLE])
         orphan = int(links[old, _OUTSIDE])
         while orphan >= 0:
-            after = int(marks[np.uint64(orphan), _NEXT])
+            after = int(marks[unsigned(orphan), _NEXT])
             if orphan != point:
                 kept += _file(mesh, planes, rows, orphan, ring)
             orphan, moved = after, moved + 1
@@ -151,7 +151,7 @@ def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
     counters = mesh.counters
     face = counters[_CURSOR]
     while counters[_PENDING]:
-        if mesh.links[np.uint64(face), FARTHEST] >= 0:
+        if mesh.links[unsigned(face), FARTHEST] >= 0:
             if counters[WORK] > budget:
                 counters[_CURSOR] = face
                 return PAUSED

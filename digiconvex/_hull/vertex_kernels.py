@@ -29,7 +29,7 @@ def _is_subset(some: Array, others: Array) -> bool:
 
 @Kernel
 def mark_vertices(points: Array, incidences: Incidences, vertex: Array) -> tuple[int, int]:
-    """Mark the vertices among points that lie on no simplex; return how many were tried, and the work.
+    """Mark the vertices among points on no simplex; return how many were tried, and the work.
 
     A point is no vertex if another lies on all its facets and more.
     """

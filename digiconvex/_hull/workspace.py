@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import FULL, Array, allocating, inlined, outlined
+from .._runtime.kernel import FULL, Array, allocating, inlined, outlined, unsigned
 
 # The fields of `table`. A list takes three: its start in the pool, its length and its room.
 POINTS, NEIGHBOURS = 0, 3
@@ -55,24 +55,24 @@ def _move_list(
 @inlined
 def reserve(hull: Workspace, facet: int, field: int, need: int) -> bool:
     """Make room for a list to be this long."""
-    has_room = need <= hull.table[np.uint64(facet), field + 2]
+    has_room = need <= hull.table[unsigned(facet), field + 2]
     return has_room or _move_list(hull.table, hull.pool, hull.counters, facet, field, need)
 
 
 @inlined
 def append(hull: Workspace, facet: int, field: int, value: int) -> bool:
-    line = hull.table[np.uint64(facet)]
+    line = hull.table[unsigned(facet)]
     length = line[field + 1]
     if not reserve(hull, facet, field, length + 1):
         return False
-    hull.pool[np.uint64(line[field] + length)], line[field + 1] = value, length + 1
+    hull.pool[unsigned(line[field] + length)], line[field + 1] = value, length + 1
     return True
 
 
 @inlined
 def items(table: Array, facet: int, field: int) -> range:
     """Return the positions in the pool of one of a facet's lists."""
-    line = table[np.uint64(facet)]
+    line = table[unsigned(facet)]
     return range(np.uint64(line[field]), np.uint64(line[field] + line[field + 1]))
 
 
@@ -90,6 +90,6 @@ def new_facet(hull: Workspace) -> int:
             table[facet, field] = 0
     else:
         return FULL
-    line = table[np.uint64(facet)]
+    line = table[unsigned(facet)]
     line[POINTS + 1], line[NEIGHBOURS + 1], line[ALIVE], line[OUTSIDE], line[SEEN] = 0, 0, 1, -1, -1
     return facet

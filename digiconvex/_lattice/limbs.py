@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from .._runtime.kernel import Array, compiled_as, inlined, outlined
+from .._runtime.kernel import Array, compiled_as, inlined, outlined, unsigned
 from .integers import leading_zeros, lowest_bit, multiply_add, word
 
 _ZERO, _ONE = np.uint64(0), np.uint64(1)
@@ -50,7 +50,7 @@ def _store(limbs: Array, value: int) -> None:
 @inlined
 def _fill(a: Array) -> np.uint64:
     """Return the limb that extends a number: all ones if it is negative."""
-    return word(np.int64(a[len(a) - 1]) >> 63)
+    return np.uint64(np.int64(a[len(a) - 1]) >> 63)
 
 
 @inlined
@@ -114,7 +114,7 @@ def _add_row(out: Array, start: int, a: Array, digit: np.uint64, subtract: bool)
     # Subtracting x is adding it to the complement.
     fill, mask, carry = _fill(a), ~_ZERO if subtract else _ZERO, _ZERO
     for j in range(len(out) - start):
-        at = np.uint64(start + j)
+        at = unsigned(start + j)
         low, carry = multiply_add(a[j] if j < len(a) else fill, digit, out[at] ^ mask, carry)
         out[at] = low ^ mask
 

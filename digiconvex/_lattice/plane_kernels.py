@@ -1,8 +1,8 @@
 """Exact planes of any width, at about the price of floating-point ones.
 
-A row is a point with a 1 appended, or a ray of a cone. A plane's height over a row is their product,
-which is at most 0 on its inner side. Each plane has a floating-point copy and a proven bound on the
-error of its heights, and is in one of three states:
+A row is a point with a 1 appended, or a ray of a cone. A plane's height over a row is their
+product, which is at most 0 on its inner side. Each plane has a floating-point copy and a proven
+bound on the error of its heights, and is in one of three states:
 
 small    the error is 0: the copy is the plane, and every height is exact
 exact    the plane is held in limbs, which decide whenever a height is within the error of 0
@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import Array, helper, inlined, outlined
+from .._runtime.kernel import Array, helper, inlined, outlined, unsigned
 from . import limbs
 from .cofactors import write_normal
 from .integers import lowest_bit, popcount
@@ -131,7 +131,7 @@ def _close_height(wide: Limbs | None, planes: Planes, plane: int, rows: Rows, ro
 def height(planes: Planes, plane: int, rows: Rows, row: int) -> float:
     """Return a number near the height, with exactly its sign."""
     estimate = dot(planes.near, plane, rows.near, row)
-    if abs(estimate) >= planes.near[np.uint64(plane), ERROR]:
+    if abs(estimate) >= planes.near[unsigned(plane), ERROR]:
         return estimate
     return _close_height(planes.limbs, planes, plane, rows, row)
 
@@ -163,7 +163,7 @@ def _sharpen(wide: Limbs | None, planes: Planes, plane: int, rows: Rows) -> None
 
 @inlined
 def _finish_lazy(planes: Planes, plane: int, rows: Rows, bound: float) -> None:
-    planes.near[np.uint64(plane), SCALE] = LAZY
+    planes.near[unsigned(plane), SCALE] = LAZY
     _bound_error(planes, plane, 2 * bound, planes.slack)
     if planes.slack == np.inf:  # the rows are too wide for floats to multiply
         _sharpen(planes.limbs, planes, plane, rows)
@@ -174,7 +174,7 @@ def span_triangle(planes: Planes, plane: int, rows: Rows, a: int, b: int, c: int
     """Do `span_corners` in three dimensions. Seen from outside, a, b, c run clockwise."""
     at, reach = np.uint64(plane), planes.reach
     planes.corners[at, 0], planes.corners[at, 1], planes.corners[at, 2] = a, b, c
-    p, q, r = rows.near[np.uint64(a)], rows.near[np.uint64(b)], rows.near[np.uint64(c)]
+    p, q, r = rows.near[unsigned(a)], rows.near[unsigned(b)], rows.near[unsigned(c)]
     ux, uy, uz = q[0] - p[0], q[1] - p[1], q[2] - p[2]
     vx, vy, vz = r[0] - p[0], r[1] - p[1], r[2] - p[2]
     x, y, z = uz * vy - uy * vz, ux * vz - uz * vx, uy * vx - ux * vy
@@ -199,7 +199,7 @@ def span_corners(planes: Planes, plane: int, rows: Rows) -> float:
 
     Return a bound on the sum of the sizes of a height's terms.
     """
-    at = np.uint64(plane)
+    at = unsigned(plane)
     bound = _span_floats(rows.near, planes.reach, planes.corners[at], planes.near[at])
     _finish_lazy(planes, plane, rows, bound)
     return 2 * bound if planes.slack < np.inf else np.inf

@@ -98,7 +98,7 @@ def as_integers(planes: Planes, rows: Rows, which: Array) -> Array:
 @Kernel
 def _settle_all(planes: Planes, count: int) -> None:
     for plane in range(count):
-        settle(planes.limbs, planes, plane)
+        settle(planes.limbs, planes, plane)  # type: ignore[arg-type]
 
 
 @Kernel

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from .._runtime.kernel import Array
+from .._runtime.kernel import Array, unsigned
 
 LANES = 16
 _REGISTER = 512  # bits; a compression that LLVM has to split crashes
@@ -22,7 +22,7 @@ def pack(values: Array, start: int, bits: Any, out: Array, at: int) -> int:
     Both arrays are contiguous, and all of out[at:at + LANES] may be overwritten.
     """
     for lane in range(min(LANES, len(values) - start)):
-        out[np.uint64(at)] = values[np.uint64(start + lane)]
+        out[unsigned(at)] = values[unsigned(start + lane)]
         at += int(np.int64(bits >> np.uint64(lane) & np.uint64(1)))
     return at
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._lattice.integers import height_over, lowest_bit, word
 from .._lattice.vectors import LANES, pack
-from .._runtime.kernel import WIDE, AnyLayout, Array, Kernel, ReadOnly, allocating, helper
+from .._runtime.kernel import WIDE, AnyLayout, Array, Kernel, ReadOnly, allocating, helper, unsigned
 from .polygon_kernels import pick
 
 Point = tuple[int, int]
@@ -200,7 +200,7 @@ def decide_compact(points: AnyLayout, cells_per_point: int) -> int:
     seen, size = np.zeros((right - left + 1) * height, np.uint8), 0
     for i in range(len(points)):
         x[i], y[i] = points[i, 0] - left, points[i, 1] - low
-        cell = np.uint64(x[i] * height + y[i])
+        cell = unsigned(x[i] * height + y[i])
         size, seen[cell] = size + 1 - int(seen[cell]), 1
     vertices, _, outside = _advance(
         x, y, np.empty((0, 2), np.int32), np.empty((0, 2), np.int64), 64

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._lattice import limbs
 from .._lattice.integers import lowest_bit
-from .._runtime.kernel import Array, Kernel, helper, inlined, outlined
+from .._runtime.kernel import Array, Kernel, helper, inlined, outlined, unsigned
 
 
 class WideWalls(NamedTuple):
@@ -48,8 +48,8 @@ def _clip_by(
         slack -= planes[facet, j] * rows[start, j]
     sign, end = (1, axis + 2) if slope > 0 else (-1, axis + 1)
     for row in range(start, stop):
-        if slope * rows[np.uint64(row), end] > slack:
-            rows[np.uint64(row), end] = sign * (slack // abs(slope))
+        if slope * rows[unsigned(row), end] > slack:
+            rows[unsigned(row), end] = sign * (slack // abs(slope))
         slack -= planes[facet, axis]
 
 

@@ -48,7 +48,8 @@ class _FacetLevel:
             self._shift = exact(
                 [(low + high + 1) // 2 for low, high in zip(*self._box, strict=True)]
             )
-            self._box = tuple((exact(corner) - self._shift).tolist() for corner in self._box)  # type: ignore
+            low, high = (exact(self._box) - self._shift).tolist()
+            self._box = low, high
             points, planes = translate(points, -self._shift), exact(planes)
             planes[:, -1] += planes[:, :-1] @ self._shift
             self._wide, planes = to_limbs(planes, bound.bit_length() + 2), planes[:0]

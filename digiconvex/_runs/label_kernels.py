@@ -4,14 +4,14 @@ import numpy as np
 
 from .._lattice.integers import lowest_bit
 from .._lattice.vectors import change_bits
-from .._runtime.kernel import Array, Kernel, ReadOnly, helper, share
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper, share, unsigned
 
 
 @helper
 def _label_runs(
     image: Array, first: int, after: int, base: int, runs: Array, labels: Array, found: int
 ) -> tuple[int, int]:
-    """Add the runs of rows while there is room for any row's; return their number and the next row."""
+    """Add runs while any row's would fit; return their number and the next row."""
     width = image.shape[1]
     for row in range(first, after):
         if found + width >= len(runs):
@@ -21,9 +21,9 @@ def _label_runs(
             changes = change_bits(cells, block)
             while changes:
                 end, changes = block + lowest_bit(changes), changes & changes - np.uint64(1)
-                line = runs[np.uint64(found)]
+                line = runs[unsigned(found)]
                 line[0], line[1], line[2] = base + row, start, end
-                labels[np.uint64(found)] = label = cells[np.uint64(end)]
+                labels[unsigned(found)] = label = cells[unsigned(end)]
                 found, start = found + int(label != 0), end + 1
     return found, after
 
@@ -49,8 +49,8 @@ def find_label_runs(part: int, parts: int, image: ReadOnly, base: int) -> tuple[
 def group_runs(runs: Array, owners: Array, cursors: Array, table: Array) -> None:
     """Write each run at its owner's cursor."""
     for i in range(len(runs)):
-        owner = np.uint64(owners[i])
-        at = np.uint64(cursors[owner])
+        owner = unsigned(owners[i])
+        at = unsigned(cursors[owner])
         for j in range(runs.shape[1]):
             table[at, j] = runs[i, j]
         cursors[owner] += 1

@@ -19,6 +19,7 @@ from .._runtime.kernel import (
     helper,
     inlined,
     share,
+    unsigned,
 )
 
 Unroll = tuple[int, ...]
@@ -182,7 +183,7 @@ def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array)
                     _seek(row, shape, following, number)
                     number = following
                 line, stop = (
-                    table[np.uint64(min(found, len(table) - 1))],
+                    table[unsigned(min(found, len(table) - 1))],
                     min(cell, (number + 1) * width),
                 )
                 for axis in range(last):
@@ -195,7 +196,7 @@ def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array)
 
 @allocating
 def find_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
-    """Return the runs of a contiguous mask, or of a bitmap with a spare word; none if over `most`."""
+    """Return the runs of a contiguous mask, or a bitmap with a spare word; none if over `most`."""
     total, row = 1, np.empty(len(shape), np.int64)
     for axis in range(len(shape)):
         total *= shape[axis]

@@ -23,6 +23,9 @@ ReadOnly = Annotated[Array, "read-only"]
 AnyLayout = Annotated[Array, "any layout"]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# An index known not to be negative, which spares compiled code the test for counting from the end.
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+
 # What a kernel returns in place of a result.
 WIDE = -1  # a number would outgrow its proven bound
 FULL = -2  # the workspace is too small

@@ -48,7 +48,7 @@ def announce_compiling() -> None:
 
 
 def new_bar() -> Any:
-    """Return a tqdm bar without its shared lock, which outlives forks and fixes the start method."""
+    """Return a bar without tqdm's shared lock, which outlives forks and fixes the start method."""
     as_widget = "ipykernel" in sys.modules and find_spec("ipywidgets") is not None
     base = late_import("tqdm.notebook" if as_widget else "tqdm").tqdm
     bar: Any = type("Bar", (base,), {"monitor_interval": 0})

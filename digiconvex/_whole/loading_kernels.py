@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._lattice.integers import hashed, leading_zeros
-from .._runtime.kernel import WIDE, Array, allocating, helper, inlined
+from .._runtime.kernel import WIDE, Array, allocating, helper, inlined, unsigned
 from .jobs import DESCRIBE, NOT_CONVEX, RUNS, TEST
 
 WIDTH, ORIGIN, STRIDE, CURSOR, _BOX_LINES = range(5)
@@ -57,7 +57,7 @@ def _settle(points: Array, box: Array, shift: int) -> float:
 def _unshear(points: Array) -> None:
     """Shorten the columns against each other, and put the longest last.
 
-    No column gpoints in norm, so entries stay under 2^45·√n. Floats only choose the unimodular steps,
+    No column grows in norm, so entries stay under 2^45·√n. Floats only choose the unimodular steps,
     and rounding can make them choose in a circle.
     """
     dimension = points.shape[1]
@@ -87,14 +87,14 @@ def _unshear(points: Array) -> None:
 
 @inlined
 def holds(loaded: Loaded, bits: int, key: int) -> bool:
-    return bool(loaded.slots[np.uint64(_slot(loaded.slots, bits, key))])
+    return bool(loaded.slots[unsigned(_slot(loaded.slots, bits, key))])
 
 
 @inlined
 def _slot(slots: Array, bits: int, key: int) -> int:
     """Return the place of a key in the hash table, or the empty place, holding 0, for it."""
     slot = hashed(key, bits)
-    while slots[np.uint64(slot)] != 0 and slots[np.uint64(slot)] != key:
+    while slots[unsigned(slot)] != 0 and slots[unsigned(slot)] != key:
         slot = slot + 1 & (1 << bits) - 1
     return slot
 
@@ -116,12 +116,12 @@ def _drop_repeats(loaded: Loaded, count: int) -> int:
     for i in range(count):
         key = stride
         for axis in range(points.shape[1]):
-            points[np.uint64(size), axis] = value = points[i, axis]
+            points[unsigned(size), axis] = value = points[i, axis]
             key += value * box[STRIDE, axis]
-        slot = np.uint64(_slot(slots, bits, key))
-        keys[np.uint64(size)] = key
-        size += int(slots[slot] == 0)
-        slots[slot] = key
+        place = unsigned(_slot(slots, bits, key))
+        keys[unsigned(size)] = key
+        size += int(slots[place] == 0)
+        slots[place] = key
     return size
 
 
@@ -148,9 +148,9 @@ def load(table: Array, job: int, loaded: Loaded) -> tuple[int, int]:
     has_runs, size, count = table.shape[1] > dimension, 0, 0
     for i in range(len(table)):
         for axis in range(dimension):
-            points[np.uint64(count), axis] = points[np.uint64(count + 1), axis] = table[i, axis]
+            points[unsigned(count), axis] = points[unsigned(count + 1), axis] = table[i, axis]
         if has_runs:
-            points[np.uint64(count + 1), dimension - 1] = table[i, dimension]
+            points[unsigned(count + 1), dimension - 1] = table[i, dimension]
             size += table[i, dimension] - table[i, dimension - 1] + 1
         count += 1 + has_runs
     points = points[:count]

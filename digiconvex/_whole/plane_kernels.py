@@ -17,6 +17,7 @@ from .._runtime.kernel import (
     allocating,
     helper,
     inlined,
+    unsigned,
 )
 from .jobs import CORNERS, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST, VOLUME
 
@@ -60,10 +61,10 @@ def _heapsort(keys: Array, size: int) -> None:
 @inlined
 def _add_row(ends: Array, count: int, x: int, first: int, last: int) -> int:
     """Extend the last row or start a new one; return the number of ends."""
-    if count == 0 or ends[np.uint64(count - 1), 0] != x:
-        ends[np.uint64(count), 0], ends[np.uint64(count), 1] = x, first
+    if count == 0 or ends[unsigned(count - 1), 0] != x:
+        ends[unsigned(count), 0], ends[unsigned(count), 1] = x, first
         count += 2
-    ends[np.uint64(count - 1), 0], ends[np.uint64(count - 1), 1] = x, last
+    ends[unsigned(count - 1), 0], ends[unsigned(count - 1), 1] = x, last
     return count
 
 
@@ -77,10 +78,10 @@ def _ends_by_bitmap(
         bitmap[i] = 0
     for i in range(len(points)):
         x, y = int(points[i, 0]) - left, int(points[i, 1]) - low
-        bitmap[np.uint64(x * words + (y >> 6))] |= np.int64(1) << (y & 63)
+        bitmap[unsigned(x * words + (y >> 6))] |= np.int64(1) << (y & 63)
     for x in range(rows):
         for i in range(words):
-            bits = bitmap[np.uint64(x * words + i)]
+            bits = bitmap[unsigned(x * words + i)]
             if bits:
                 first, last = lowest_bit(bits), 63 - leading_zeros(bits)
                 if test and popcount(bits) <= last - first:

@@ -22,7 +22,7 @@ from .._hull.triangle_kernels import (
 )
 from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.vectors import dot
-from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined
+from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, unsigned
 from .jobs import CORNERS, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST, VOLUME
 from .loading_kernels import ORIGIN, WIDTH, Loaded, load, new_loaded
 
@@ -61,7 +61,7 @@ def solid_space(room: int, dimension: int, most_rows: int) -> SolidSpace:
 
 @inlined
 def _put(near: Array, row: int, x: float, y: float, z: float) -> None:
-    line = near[np.uint64(row)]
+    line = near[unsigned(row)]
     line[0], line[1], line[2], line[3] = x, y, z, 1.0
 
 
@@ -79,7 +79,7 @@ def _fill_grids(space: SolidSpace, count: int, stride: int, cells: int) -> int:
     tops, bottoms, points = space.grids[0], space.grids[1], space.loaded.points
     _clear(space.grids, cells)
     for i in range(count):
-        cell = np.uint64((points[i, 0] + _MARGIN) * stride + points[i, 1] + _MARGIN)
+        cell = unsigned((points[i, 0] + _MARGIN) * stride + points[i, 1] + _MARGIN)
         z = float(points[i, 2])
         tops[cell], bottoms[cell] = max(tops[cell], z), max(bottoms[cell], -z)
     total = 0
@@ -90,7 +90,7 @@ def _fill_grids(space: SolidSpace, count: int, stride: int, cells: int) -> int:
 
 @helper
 def _keep_peaks(space: SolidSpace, stride: int, cells: int) -> int:
-    """List the ends that pass the mean of each opposite pair of neighbours. Only they can be vertices."""
+    """List the ends above the mean of each opposite pair of neighbours, as all vertices are."""
     start, found, near = _MARGIN * (stride + 1), 0, space.rows.near
     bar = space.grids[2, start : cells - start]
     for side in range(2):
@@ -113,7 +113,7 @@ def _keep_peaks(space: SolidSpace, stride: int, cells: int) -> int:
 
 @helper
 def _choose_corners(near: Array, count: int, corners: Array) -> int:
-    """Choose a fat tetrahedron, with extra points if the set is flat; return the set's dimension."""
+    """Choose a fat tetrahedron, with extra points for a flat set; return the set's dimension."""
     x, y, z, dimension = near[0, 0], near[0, 1], near[0, 2], 0
     for axis in range(3):
         _put(near, count + axis, x + (axis == 0), y + (axis == 1), z + (axis == 2))
@@ -136,7 +136,7 @@ def _choose_corners(near: Array, count: int, corners: Array) -> int:
 
 @inlined
 def _ordered(near: Array, a: int, b: int) -> tuple[int, int]:
-    return (a, b) if near[np.uint64(a), 0] <= near[np.uint64(b), 0] else (b, a)
+    return (a, b) if near[unsigned(a), 0] <= near[unsigned(b), 0] else (b, a)
 
 
 @helper
@@ -146,7 +146,7 @@ def _shade(space: SolidSpace, face: int, stride: int, shift: int) -> None:
     a, b = _ordered(near, int(corners[0]), int(corners[1]))
     b, c = _ordered(near, b, int(corners[2]))
     a, b = _ordered(near, a, b)
-    p, q, r = near[np.uint64(a)], near[np.uint64(b)], near[np.uint64(c)]
+    p, q, r = near[unsigned(a)], near[unsigned(b)], near[unsigned(c)]
     grid, step = space.grids[int(plane[2] < 0)], 1.0 + shift
     slope_x, slope_y, level, depth = (
         step * plane[0],
@@ -161,7 +161,7 @@ def _shade(space: SolidSpace, face: int, stride: int, shift: int) -> None:
         short = (s[1] * (t[0] - x) + t[1] * (x - s[0])) / (step * (t[0] - s[0]))
         rest, cells = level - slope_x * row, grid[row * stride :]
         for y in range(int(np.ceil(min(long, short))), int(max(long, short)) + 1):
-            cells[np.uint64(y)] = np.floor((rest - slope_y * y) / depth)
+            cells[unsigned(y)] = np.floor((rest - slope_y * y) / depth)
 
 
 @helper
@@ -196,7 +196,7 @@ def _sum_rows(space: SolidSpace, flats: int, stride: int, rows: int, job: int, o
 
 @helper
 def _measure(space: SolidSpace, count: int, job: int) -> tuple[int, int]:
-    """Return six times the volume and, if the job needs them, mark creases and sum lattice areas."""
+    """Return six times the volume; if the job needs it, mark creases and sum lattice areas."""
     mesh, planes, volume, area = space.mesh, space.planes, 0.0, 0
     for point in range(count + 3):
         mesh.marks[point, _CREASES] = 0

@@ -1,4 +1,4 @@
-"""Handing sets to the whole-set kernels. A negative answer means that the drivers must take over."""
+"""Handing sets to the whole-set kernels. After a negative answer, the drivers take over."""
 
 import numpy as np
 
@@ -45,7 +45,7 @@ def solve_one(table: Array, dimension: int, job: int, out: Array = NOWHERE) -> t
         2 * _ROWS_ALONE * (dimension > 3) + _ROWS_ALONE + 4 * length,
     )
     _kernel(dimension)(0, 1, table, bounds, *arguments, out, results, new_turns(1, 1), steps=steps)
-    return tuple(results[0].tolist())  # type: ignore[return-value]
+    return tuple(results[0].tolist())
 
 
 def solve_many(
@@ -56,7 +56,7 @@ def solve_many(
     out: Array = NOWHERE,
     out_offsets: Array | None = None,
 ) -> Task[Array]:
-    """Return the size and the answer of each set. Set i writes from line out_offsets[i] of `out`."""
+    """Return each set's size and answer. Set i writes from line out_offsets[i] of `out`."""
     results = np.zeros((len(offsets) - 1, 2), np.int64)
     if not len(table):
         return results

@@ -151,7 +151,8 @@ class Sweep:
 
         Examples
         --------
-        >>> Sweep("density", (0.5,), (Result({0: 3, 2: 1}, 0.95, seed=0),)).table()["trials"].tolist()
+        >>> result = Result({0: 3, 2: 1}, 0.95, seed=0)
+        >>> Sweep("density", (0.5,), (result,)).table()["trials"].tolist()
         [4]
         """
         scalars = all(map(np.isscalar, self.values))
