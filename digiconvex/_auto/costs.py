@@ -18,18 +18,18 @@ from .._lattice.arrays import cells_of, shape_of, spread_sample
 from .._runtime.tasks import Tick, Unit
 
 PRICES = {
-    Unit.PRODUCT: 1.0,  # the hull of 1,000 points in 5D
-    Unit.ROW: 12.0,  # rows of a tetrahedron
-    Unit.CLIP: 1.5,  # rows of 30 points in 4D, less the price of its rows
-    Unit.ROW_FILTER: 0.3,  # rows of a paraboloid, which has a facet for each
-    Unit.WIDE_CLIP: 100.0,  # rows of a tetrahedron 10^17 high
-    Unit.CONE_TERM: 0.3,  # Barvinok's method on a 6D simplex
-    Unit.OBJECT: 50.0,  # Barvinok's method on a ball, whose cones are all small
-    Unit.CALL: 20_000.0,  # rows of a unit tetrahedron, per call
+    Unit.PRODUCT: 1.6,  # the hull of 1,000 points in 5D
+    Unit.ROW: 11.0,  # rows of a tetrahedron
+    Unit.CLIP: 2.7,  # rows of 30 points in 4D, less the price of its rows
+    Unit.ROW_FILTER: 0.45,  # rows of a paraboloid, which has a facet for each
+    Unit.WIDE_CLIP: 150.0,  # rows of a tetrahedron 10^17 high
+    Unit.CONE_TERM: 0.22,  # Barvinok's method on a 6D simplex
+    Unit.OBJECT: 31.0,  # Barvinok's method on a ball, whose cones are all small
+    Unit.CALL: 60_000.0,  # rows of a unit tetrahedron, per call
 }
 
 # By dimension, the most points that go to a whole-set kernel as they are; as they are if unsorted;
-# and as runs if sorted. Each is where the next way catches up, on filled balls.
+# and as runs if sorted. Powers of 2 near where the next way catches up, on the speed map.
 WHOLE_POINTS = {2: (8192, 1 << 17, 1 << 18), 3: (512, 8192, 1 << 18)}
 WHOLE_POINTS_ABOVE = (1024, 1024, 1024)
 # `check` needs the runs of a larger set anyway, and names the shortcuts that they allow.
@@ -37,22 +37,23 @@ WHOLE_POINTS_CHECKED = 2048
 # Estimating the cost of Barvinok's method takes about this long, so cheaper rows just run.
 NOT_WORTH_PLANNING = 2e6
 # A method that was not chosen joins in once the chosen one has cost this many times its estimate.
-# Estimates were within that factor on random polytopes in 3D to 6D.
+# Estimates of over 20 ms were mostly within that factor on random polytopes in 3D to 6D.
 TRUST = 3
 # Rows can end a test long before their last, so they first get this share of a rival's estimate.
 HEAD_START = 0.3
-# Finding a point by bisection takes a count per cut: this many, over White's tetrahedra.
+# Finding a point by bisection takes a count per cut, and so per bit of the box: a round figure.
 COUNTS_PER_WITNESS = 30
 # From this dimension on, facets can be too many, and linear programming races with a delay and a
-# handicap. With them it wins on the 20D cross-polytope and costs a 6D ball nothing.
+# handicap. The delay is more than a 6D ball's hull takes, so that it does not slow that down.
 PROGRAMMING_FROM, PROGRAMMING_DELAY, PROGRAMMING_HANDICAP = 6, 1e8, 3
 
 _MOST_PROGRAMS = 10**7  # at some 100 µs each
 _SAMPLED_VERTICES, _SAMPLED_ROOTS = 4, 2
-# A split's pieces have about this share of index^(1 − 1/d), by the median over random cones.
+# A split's pieces have about this share of index^(1 − 1/d), fitted as `_FILL_POWER` is.
 _SHRINKAGE = 0.33
-# The share of its box's rows that a facet is asked to clip, since the others miss the hull.
-_BOX_FILL = 0.7
+# A facet clips only those rows of its box that meet the hull. Their share of it is about this
+# power of their share of the hull's own box, fitted to the times of random polytopes in 3D to 6D.
+_FILL_POWER = 0.7
 
 
 def of_tick(tick: Tick) -> float:
@@ -68,11 +69,11 @@ def of_rows(polytope: Polytope, facets: Facets) -> float:
     corners = polytope.points[:, :-1].astype(float)[facets.members]
     starts = facets.starts[:-1]
     boxes = np.maximum.reduceat(corners, starts) - np.minimum.reduceat(corners, starts) + 1
-    clips = _BOX_FILL * boxes.prod(axis=1).sum()
     edges = corners[starts[:, None] + np.arange(1, dimension)] - corners[starts, None]
     pieces = np.diff(facets.starts) - dimension + 1
     rows = abs(np.linalg.det(edges)) @ pieces / (2 * math.factorial(dimension - 1))
-    rows = min(rows + most / min(sides), most)
+    rows = min(rows * (1 + len(sides) / min(sides)) + max(sides), most)
+    clips = (rows / most) ** _FILL_POWER * boxes.prod(axis=1).sum()
     clip = PRICES[Unit.WIDE_CLIP if cells_of(polytope.box) > 2**60 else Unit.CLIP]
     filtering = rows / sides[-1] * len(facets) * PRICES[Unit.ROW_FILTER]
     return rows * PRICES[Unit.ROW] + clips * clip + filtering

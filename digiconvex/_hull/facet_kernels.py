@@ -6,6 +6,8 @@ their insertion. Facet f has plane f.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
 from .._lattice.plane_kernels import (
     ERROR,
@@ -26,6 +28,7 @@ from .workspace import (
     CURSOR,
     FARTHEST,
     FREE,
+    LOCAL,
     NEIGHBOURS,
     NEXT,
     OUTSIDE,
@@ -53,21 +56,27 @@ _QUICK_COFACTORS = 6
 class Options(NamedTuple):
     of_points: bool  # whether every row ends in 1
     merges: bool  # if not, coplanar pieces stay apart and every facet is a simplex
+    in_order: bool  # whether rows go in by their order, and not the farthest first
 
 
 @inlined
-def _assign(hull: Workspace, planes: Planes, rows: Rows, point: int, ring: int) -> int:
-    """File a point under the first facet of the ring that it lies beyond; return 1 if any."""
-    table = hull.table
-    for i in range(ring):
-        facet = unsigned(table[unsigned(i), RING])
-        distance = height(planes, facet, rows, point)
+def _assign(hull: Workspace, planes: Planes, rows: Rows, point: int, ring: int, start: int) -> int:
+    """File a point under a facet of the ring that it lies beyond, if any, trying from `start` on.
+
+    Return where it went, since the next point is likely to go there too.
+    """
+    table, at = hull.table, start
+    for _ in range(ring):
+        facet = unsigned(table[unsigned(at), RING])
+        distance = height(planes, facet, rows, unsigned(point))
         if distance > 0:
             if table[facet, OUTSIDE] < 0 or distance > hull.heights[facet, _OF_FARTHEST]:
                 hull.heights[facet, _OF_FARTHEST], table[facet, FARTHEST] = distance, point
-            hull.marks[point, NEXT], table[facet, OUTSIDE] = table[facet, OUTSIDE], point
-            return 1
-    return 0
+            hull.marks[unsigned(point), NEXT], table[facet, OUTSIDE] = table[facet, OUTSIDE], point
+            hull.counters[PENDING] += 1
+            break
+        at = at + 1 if at + 1 < ring else 0
+    return at
 
 
 @helper
@@ -91,8 +100,8 @@ def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Arra
                 append(hull, facet, POINTS, corners[other])
                 append(hull, facet, NEIGHBOURS, other)
     for point in range(count):
-        hull.marks[point, STAMP] = 0
-        counters[PENDING] += _assign(hull, planes, rows, point, rank)
+        hull.marks[point, STAMP] = hull.marks[point, LOCAL] = 0
+        _assign(hull, planes, rows, point, rank, 0)
 
 
 @helper
@@ -145,8 +154,13 @@ def _span_facet(
         return False
     if not abs(distance) > 2 * error + bound * 2.0**-44:  # the centre is rounded too
         distance = _height_of_corners(planes, facet, rows, corners)
-    if distance > 0:
-        flip(planes, facet)
+    if error:
+        if distance > 0:
+            flip(planes, facet)
+        return True
+    plane, sign = planes.near[unsigned(facet)], np.copysign(1.0, -distance)  # with no branch
+    for j in range(len(own) + 1):
+        plane[j] *= sign
     return True
 
 
@@ -208,7 +222,7 @@ def _raise_facets(
 def _insert(
     hull: Workspace, planes: Planes, rows: Rows, corners: Array, options: Options, facet: int
 ) -> int:
-    """Add the farthest point beyond a facet. Return 0, or a status."""
+    """Add the chosen point beyond a facet. Return 0, or a status."""
     table, pool, counters, size = hull.table, hull.pool, hull.counters, len(planes.reach)
     point = int(table[facet, FARTHEST])
     visible, ring = _explore(hull, planes, rows, facet, point, options.merges)
@@ -231,18 +245,34 @@ def _insert(
     for i in range(ring):
         if not append(hull, table[i, RING], POINTS, point):
             return FULL
+    likely = 0
     for i in range(visible):
         dead = table[i, VISIBLE]
         orphan = int(table[dead, OUTSIDE])
         while orphan >= 0:
-            following = int(hull.marks[orphan, NEXT])
+            following = int(hull.marks[unsigned(orphan), NEXT])
             counters[PENDING] -= 1
             if orphan != point:
-                counters[PENDING] += _assign(hull, planes, rows, orphan, ring)
+                likely = _assign(hull, planes, rows, orphan, ring, likely)
             counters[WORK] += size * ring // 2
             orphan = following
         table[dead, ALIVE], table[dead, OUTSIDE], counters[FREE] = 0, counters[FREE], dead
     return 0
+
+
+@outlined
+def _first_outside(hull: Workspace) -> int:
+    """Choose the first row that is outside, and return its facet."""
+    table, first, chosen = hull.table, len(hull.marks), 0
+    for facet in range(hull.counters[SLOTS]):
+        point = int(table[facet, OUTSIDE]) if table[facet, ALIVE] else -1
+        while point >= 0:
+            if point < first:
+                first, chosen = point, facet
+            point = int(hull.marks[point, NEXT])
+    hull.counters[WORK] += hull.counters[SLOTS] + 2 * hull.counters[PENDING]
+    table[chosen, FARTHEST] = first
+    return chosen
 
 
 @helper
@@ -254,7 +284,7 @@ def grow(
     while counters[PENDING]:
         if counters[WORK] > budget:
             return PAUSED
-        facet = counters[CURSOR]
+        facet = _first_outside(hull) if options.in_order else counters[CURSOR]
         counters[CURSOR] = facet + 1 if facet + 1 < counters[SLOTS] else 0
         if hull.table[facet, ALIVE] and hull.table[facet, OUTSIDE] >= 0:
             status = _insert(hull, planes, rows, corners, options, facet)

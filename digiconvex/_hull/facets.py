@@ -12,9 +12,11 @@ from .._lattice.arrays import (
     distinct_keys,
     exact,
     multiply,
+    shape_of,
     spread_sample,
     with_ones,
 )
+from .._lattice.frames import first_simplex
 from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.planes import Space, as_integers, select
 from .._lattice.simplex import fat_simplex, start_simplex
@@ -32,6 +34,9 @@ from .vertex_kernels import Incidences, mark_vertices
 _FIRST_SLICE, _LAST_SLICE = 50_000, 20_000_000
 # From this dimension on, the search from outside joins in after so many products.
 _OUTSIDE_FROM, _OUTSIDE_DELAY = 5, 100_000_000
+# Where many points share each facet, sorted points leave far fewer facets on the way than the
+# farthest do. From this dimension on, in a box this narrow, they join in after so many products.
+_ORDER_FROM, _CROWDED_SIDE, _ORDER_DELAY = 7, 32, 20_000_000
 _TOO_MANY = "the hull has too many facets to list; in_convex_hull and method='lp' do without them"
 
 
@@ -129,13 +134,22 @@ def polytope_facets(points: Array) -> Task[Facets]:
         return (yield from inside)
     outside = Entry(_from_outside(points), _OUTSIDE_DELAY, handicap=3 if dimension < 8 else 1)
     entries = {"inside": Entry(inside), "outside": outside}
+    if dimension >= _ORDER_FROM and max(shape_of(box_of(points))) <= _CROWDED_SIDE:
+        in_order = cone_facets(with_ones(points), of_points=True, in_order=True)
+        entries = {
+            "in order": Entry(in_order, _ORDER_DELAY),
+            "inside": Entry(inside, handicap=4),
+            "outside": outside._replace(handicap=3),
+        }
     return (yield from race(entries, lambda tick: tick.amount))[1]
 
 
-def cone_facets(values: Array, of_points: bool = False, merges: bool = True) -> Task[Facets]:
+def cone_facets(
+    values: Array, of_points: bool = False, merges: bool = True, in_order: bool = False
+) -> Task[Facets]:
     """Insert rows one by one. They are points with a 1 appended, or else any rays."""
     size = values.shape[1]
-    search = partial(_insert_all, values, Options(of_points, merges))
+    search = partial(_insert_all, values, Options(of_points, merges, in_order))
     return _with_room(search, size, len(values) * max(2 * (size - 3) ** 4, 3))
 
 
@@ -197,7 +211,11 @@ def _insert_all(values: Array, options: Options, room: int) -> Task[Facets | int
     space, size = Space.of(values), values.shape[1]
     rows, planes = space.rows(values), space.planes(room)
     hull = fields.new_workspace(len(values), size, room)
-    corners = start_simplex(planes, rows)
+    if options.in_order:
+        first = first_simplex(values)
+        corners = first[start_simplex(planes, space.rows(values[first]))]
+    else:
+        corners = start_simplex(planes, rows)
     grow = partial(grow_hull, hull, planes, rows, corners, options)
     if status := (yield from _in_slices(grow, hull.counters, fields.WORK, 3 * values.size)):
         return status

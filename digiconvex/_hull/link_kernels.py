@@ -6,7 +6,7 @@ pair with any other facet is tried on bit sets.
 
 import numpy as np
 
-from .._lattice.integers import hashed, leading_zeros, popcount
+from .._lattice.integers import hashed, leading_zeros, lowest_bit, popcount, word
 from .._runtime.kernel import FULL, Array, helper, inlined, unsigned
 from .workspace import (
     CLOCK,
@@ -25,6 +25,7 @@ from .workspace import (
 # Trying pairs cannot be interrupted, so it is refused past this many.
 _MOST_PAIRS = 1 << 28
 CROWDED = -4
+_ONE = np.uint64(1)
 
 
 @helper
@@ -35,9 +36,9 @@ def _number_points(hull: Workspace, ring: int) -> int:
     for i in range(ring):
         for at in items(hull.table, hull.table[i, RING], POINTS):
             point = unsigned(hull.pool[at])
-            if marks[point, STAMP] != clock:
-                marks[point, STAMP], marks[point, LOCAL] = clock, count
-                count += 1
+            is_new = int(marks[point, STAMP] != clock)  # a branch would be mispredicted
+            marks[point, LOCAL] += (count - marks[point, LOCAL]) * is_new
+            marks[point, STAMP], count = clock, count + is_new
     return count
 
 
@@ -49,68 +50,84 @@ def _link(hull: Workspace, a: int, b: int) -> bool:
 @helper
 def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
     """Link the ring from `start` on. A key is a list of points' numbers, `width` bits each."""
-    length, slots = hull.counters[RANK] - 2, hull.scratch
-    bits = 64 - leading_zeros((ring - start) * length + 1)
-    if 2 << bits > len(slots):
+    length, slots, found = hull.counters[RANK] - 2, hull.scratch, 0
+    bits = 65 - leading_zeros((ring - start) * length + 1)
+    if 3 << bits > len(slots):
         return False
+    owners, pairs = slots[1 << bits :], slots[2 << bits :]
     for slot in range(1 << bits):
-        slots[unsigned(2 * slot)] = -1
+        slots[slot] = -1
     for i in range(start, ring):
-        facet, whole = int(hull.table[i, RING]), 0
+        facet, whole = int(hull.table[unsigned(i), RING]), 0
         for at in items(hull.table, facet, POINTS):
             whole = whole << width | int(hull.marks[unsigned(hull.pool[at]), LOCAL])
-        for left_out in range(0, length * width, width):
+        for place in range(length):
+            left_out = place * width
             key = whole >> width >> left_out << left_out | whole & (1 << left_out) - 1
             slot = hashed(key, bits)
-            while slots[unsigned(2 * slot)] >= 0 and slots[unsigned(2 * slot)] != key:
+            while min(word(slots[unsigned(slot)] ^ key), word(~slots[unsigned(slot)])):
                 slot = slot + 1 & (1 << bits) - 1
-            if slots[unsigned(2 * slot)] < 0:
-                slots[unsigned(2 * slot)], slots[unsigned(2 * slot + 1)] = key, facet
-            elif not _link(hull, facet, int(slots[unsigned(2 * slot + 1)])):
-                return False
+            pairs[unsigned(found)], pairs[unsigned(found + 1)] = facet, owners[unsigned(slot)]
+            found += 2 * int(slots[unsigned(slot)] >= 0)
+            slots[unsigned(slot)], owners[unsigned(slot)] = key, facet
+    for i in range(found // 2):
+        if not _link(hull, int(pairs[unsigned(2 * i)]), int(pairs[unsigned(2 * i + 1)])):
+            return False
     return True
 
 
 @inlined
-def _third_holds(bits: Array, words: int, ring: int, a: int, b: int) -> bool:
-    """Tell whether a third facet of the ring holds all the points that two of them share."""
-    for c in range(ring):
-        left_out = 0
-        for w in range(words):
-            left_out |= bits[a * words + w] & bits[b * words + w] & ~bits[c * words + w]
-        if left_out == 0 and c != a and c != b:
-            return True
-    return False
+def _third_holds(a: Array, b: Array, holders: Array, common: Array) -> bool:
+    """Tell whether a third facet of the ring holds all the points in both of two bit sets."""
+    for k in range(len(common)):
+        common[k] = -1
+    for w in range(len(a)):
+        shared = word(a[w] & b[w])
+        while shared:
+            of_point, left = holders[(64 * w + lowest_bit(shared)) * len(common) :], 0
+            for k in range(len(common)):
+                common[k] &= of_point[k]
+                left += popcount(common[k])
+            if left == 2:
+                return False
+            shared &= shared - _ONE
+    return True
 
 
 @helper
-def _link_pairs(hull: Workspace, count: int, ring: int, words: int) -> bool:
+def _link_pairs(hull: Workspace, count: int, ring: int, points: int) -> bool:
     """Link each of the ring's first `count` facets with those after it."""
     table, bits, rank = hull.table, hull.scratch, hull.counters[RANK]
-    if ring * words > len(bits):
+    words, lines = points // 64 + 1, ring // 64 + 1
+    if ring * words + (points + 1) * lines > len(bits):
         return False
+    # Each facet has a bit set of its points, and each point one of its facets.
+    holders = bits[ring * words :]
+    common = holders[points * lines : (points + 1) * lines]
+    for w in range(ring * words + points * lines):
+        bits[w] = 0
     for i in range(ring):
-        for w in range(words):
-            bits[i * words + w] = 0
         for at in items(table, table[i, RING], POINTS):
-            local = hull.marks[hull.pool[at], LOCAL]
-            bits[i * words + (local >> 6)] |= np.int64(1) << (local & 63)
+            local = hull.marks[unsigned(hull.pool[at]), LOCAL]
+            bits[unsigned(i * words + (local >> 6))] |= np.int64(1) << (local & 63)
+            holders[unsigned(local * lines + (i >> 6))] |= np.int64(1) << (i & 63)
     for a in range(count):
+        of_a = bits[a * words : (a + 1) * words]
         for b in range(a + 1, ring):
             shared = 0
             for w in range(words):
-                shared += popcount(bits[unsigned(a * words + w)] & bits[unsigned(b * words + w)])
+                shared += popcount(of_a[w] & bits[unsigned(b * words + w)])
             if shared < rank - 3:
                 continue
             first, second = int(table[a, RING]), int(table[b, RING])
             # In a simplex, or below four dimensions, enough shared points always span a ridge.
             if rank > 4 and min(table[first, POINTS + 1], table[second, POINTS + 1]) > rank - 2:
-                hull.counters[WORK] += ring * words // 2
-                if _third_holds(bits, words, ring, a, b):
+                hull.counters[WORK] += words + min(shared, 4 * rank) * lines
+                if _third_holds(of_a, bits[b * words :], holders, common):
                     continue
             if not _link(hull, first, second):
                 return False
-    hull.counters[WORK] += count * ring * words
+    hull.counters[WORK] += count * ring * (words + 1) // 2
     return True
 
 
@@ -126,6 +143,6 @@ def link_ring(hull: Workspace, ring: int) -> int:
             others += 1
     if others * ring > _MOST_PAIRS:
         return CROWDED
-    if others and not _link_pairs(hull, others, ring, points // 64 + 1):
+    if others and not _link_pairs(hull, others, ring, points):
         return FULL
     return 0 if others == ring or _link_simplices(hull, others, ring, width) else FULL

@@ -31,7 +31,7 @@ def new_workspace(points: int, size: int, facets: int) -> Workspace:
         np.empty((facets, 2), np.float64),
         np.empty((points, _MARK_FIELDS), np.int64),
         np.empty(min(facets * 6 * (size + 2), 2**31 - 1), np.int32),
-        np.empty(facets * size * 4, np.int64),
+        np.empty(facets * size * 6, np.int64),
         np.zeros((1, (size + 3) // 4 * 4)),
         np.zeros(_COUNTERS, np.int64),
     )

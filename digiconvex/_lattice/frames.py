@@ -27,6 +27,8 @@ from .simplex import fat_simplex
 
 # Rows along an axis this many times shorter than the longest are too many.
 SHORT_ROWS = 8
+# Past 3D, one simplex tells too little of a set's shape, so more chords help to choose its basis.
+_CHORDS_PER_AXIS = 32
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,9 @@ def fit_frame(points: Array, least_count: int = 0) -> Frame:
         edges = corners[1:] - corners[0]
         full = len(edges) == len(shape)
         if not (full and _fills_box(edges, shape)):
-            frame = _reduced_frame(exact(box[0]) + corners[0], edges)
+            sample = exact(spread_sample(shifted, _CHORDS_PER_AXIS * max(len(edges) - 3, 0)))
+            chords = np.vstack([edges, np.diff(sample, axis=0)])
+            frame = _reduced_frame(exact(box[0]) + corners[0], edges, chords)
             if not full or 2 * cells_of(box_of(frame.local(points))) < cells:
                 return frame
     return Frame.at(box[0], axis_order(shape))
@@ -167,12 +171,19 @@ def fits_unit_cube(points: Array) -> bool:
     return max(shape_of(box_of(multiply(points, forms.T)))) <= 2
 
 
+def first_simplex(values: Array) -> Array:
+    """Index the rows that are independent of those before them."""
+    echelon, _, rank = to_flint(values.T).rref()
+    return (from_flint(echelon)[:rank] != 0).argmax(axis=1)
+
+
 def _fills_box(edges: Array, shape: list[int]) -> bool:
     """Guess whether no basis could do much better; a wrong guess costs only time."""
     return abs(np.linalg.det((edges / exact(shape)).astype(float))) > 2.0 ** -len(shape)
 
 
-def _reduced_frame(origin: Array, edges: Array) -> Frame:
+def _reduced_frame(origin: Array, edges: Array, chords: Array) -> Frame:
+    """Return a frame for the span of the edges, in which the chords are short."""
     rank, dimension = edges.shape
     if rank == 0:
         axes = np.eye(dimension, dtype=object)
@@ -181,11 +192,11 @@ def _reduced_frame(origin: Array, edges: Array) -> Frame:
     if rank < dimension:  # the forms that vanish on every edge end up last
         forms = from_flint(to_flint(edges.T).hnf(transform=True)[1])
     forward, normals = forms[:rank], forms[rank:]
-    forward = from_flint(to_flint(forward @ edges.T).lll(transform=True)[1]) @ forward
+    forward = from_flint(to_flint(forward @ chords.T).lll(transform=True)[1]) @ forward
     if rank < dimension:
         normals = from_flint(to_flint(normals).lll())
         forward = _shortened(forward, normals)
-    forward = exact(sorted(forward.tolist(), key=lambda form: abs(edges @ exact(form)).max()))
+    forward = exact(sorted(forward.tolist(), key=lambda form: abs(chords @ exact(form)).max()))
     inverse = from_flint(to_flint(np.vstack([forward, normals])).inv().numer_denom()[0])
     return Frame(origin, forward, inverse.T[:rank], normals)
 

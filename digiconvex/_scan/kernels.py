@@ -2,30 +2,49 @@
 
 from numba import prange
 
-from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.kernel import Array, Kernel, helper, unsigned
 
 
 @helper
-def _unvisited(frontier: Array, previous: Array, step: int, out: Array) -> int:
-    found = here = before = 0
-    for i in range(len(frontier)):
-        key = frontier[i] + step
-        while here < len(frontier) - 1 and frontier[here] < key:
+def _merge(
+    frontier: Array, previous: Array, steps: Array, cursors: Array, stop: int, out: Array
+) -> int:
+    """Merge the frontier's copies, one per step, up to a key; keep what neither layer has."""
+    found, here, before = 0, cursors[-2], cursors[-1]
+    key = frontier[cursors[0]] + steps[0]
+    for i in range(len(steps)):
+        key = min(key, frontier[cursors[i]] + steps[i])
+    while key < stop:
+        while frontier[unsigned(here)] < key:
             here += 1
-        if frontier[here] == key:
-            continue
-        while before < len(previous) and previous[before] < key:
+        while previous[unsigned(before)] < key:
             before += 1
-        if before == len(previous) or previous[before] != key:
-            out[found] = key
-            found += 1
+        out[unsigned(found)] = key
+        found += int((frontier[unsigned(here)] != key) & (previous[unsigned(before)] != key))
+        following = stop
+        for i in range(len(steps)):
+            at = cursors[i] + int(frontier[unsigned(cursors[i])] + steps[i] == key)
+            cursors[i], following = at, min(following, frontier[unsigned(at)] + steps[i])
+        key = following
     return found
 
 
 @Kernel
 def find_neighbours(
-    frontier: Array, previous: Array, steps: Array, out: Array, found: Array
+    frontier: Array,
+    previous: Array,
+    steps: Array,
+    cursors: Array,
+    stops: Array,
+    out: Array,
+    found: Array,
 ) -> None:
-    """List for each step the neighbours in neither of the last two layers, hence in none."""
-    for i in prange(len(steps)):
-        found[i] = _unvisited(frontier, previous, steps[i], out[i])
+    """List in order the neighbours in neither of the last two layers, a range of keys per part.
+
+    Both layers end in a key that no step brings below a stop. A part's cursors are where its range
+    begins in each copy of the frontier, and then in the two layers.
+    """
+    for part in prange(len(stops)):
+        found[part] = _merge(
+            frontier, previous, steps, cursors[part].copy(), stops[part], out[part]
+        )

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._hull.facets import cone_facets
 from .._hull.membership import contains
+from .._hull.polytope import Polytope
 from .._hull.programming import Oracle
 from .._hull.walls import Walls
 from .._lattice.arrays import (
@@ -185,6 +186,9 @@ class Scan:
                 if count == dimension and self._reduced:
                     walls = (yield from self._polytope.facets()).planes
                     corners = yield from self._polytope.vertices()
+                elif self._reduced:  # so every projection has full dimension
+                    shadow = Polytope(corners[:, axes], Frame.of_axes(count))
+                    walls = (yield from shadow.facets()).planes
                 elif count == 1:
                     walls = compact(exact([[-1, low[axes[0]]], [1, -high[axes[0]]]]))
                 else:
@@ -205,8 +209,14 @@ def surrounding(points: PointSet) -> Task[Array]:
 
 def _neighbours(layer: Array, previous: Array, steps: Array) -> Array:
     """Return the keys next to a layer that no layer holds yet."""
-    out, found = np.empty((len(steps), len(layer)), layer.dtype), np.empty(len(steps), np.int64)
-    find_neighbours.in_prange(parts_for(out.size, 20_000), layer, previous, steps, out, found)
-    keys = np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])
-    narrow = layer[-1] + steps[0] < 2**31  # such keys sort twice as fast
-    return distinct_keys(keys.astype(np.int32) if narrow else keys).astype(layer.dtype)
+    parts, beyond = parts_for(len(layer) * len(steps), 20_000), layer[-1:] + steps[:1] + 1
+    cuts = layer[np.arange(1, parts) * len(layer) // parts]
+    starts, stops = np.append(layer[:1] - steps[:1], cuts), np.append(cuts, beyond)
+    places = np.searchsorted(layer, starts[:, None] - np.append(steps, steps[:1] * 0))
+    cursors = np.column_stack([places, np.searchsorted(previous, starts)])
+    layers = (np.append(keys, beyond + steps[0]) for keys in (layer, previous))
+    # No copy of the frontier gives a range more keys than its own share of the frontier.
+    room = np.diff(places, axis=0, append=len(layer)).sum(axis=1).max() + 1
+    out, found = np.empty((parts, room), layer.dtype), np.empty(parts, np.int64)
+    find_neighbours.in_prange(parts, *layers, steps, cursors, stops, out, found, steps=out.size * 9)
+    return np.concatenate([keys[:count] for keys, count in zip(out, found, strict=True)])

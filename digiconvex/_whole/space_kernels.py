@@ -84,7 +84,7 @@ def _find_walls(space: Space, count: int, budget: int) -> int:
     if rank < 0:
         return WIDE
     # No coordinate is negative, so `bound` is one on every minor, and the slack can stay 0.
-    options, corners = Options(bound < 2.0**53, True), space.corners[:rank]
+    options, corners = Options(bound < 2.0**53, True, False), space.corners[:rank]
     begin(hull, planes, space.rows, count, corners)
     status = grow(hull, planes, space.rows, corners, options, budget)
     if status:
