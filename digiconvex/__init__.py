@@ -5,10 +5,9 @@ da Fonseca and Gérard, "Efficient Algorithms to Test Digital Convexity".
 """
 
 from . import experiment, jit, plot, random
-from ._api.batch import Batch, check_regions, count_lattice_points_batch, is_digital_convex_batch
+from ._api.batch import Batch, count_lattice_points_batch, is_digital_convex_batch
 from ._api.convexity import check, is_digital_convex, is_fully_convex, quickhull_steps
 from ._api.counting import (
-    convex_hull_mask,
     count_lattice_points,
     ehrhart_polynomial,
     lattice_points,
@@ -16,8 +15,9 @@ from ._api.counting import (
     surrounding_set,
 )
 from ._api.hull import Hull, convex_hull, in_convex_hull
+from ._api.regions import check_regions, convex_hull_mask, convex_hull_regions
 from ._api.report import Report
-from ._files.reader import read_points
+from ._files.reader import read_points, read_sets
 from ._plane.steps import Step
 from ._precompile import precompile
 
@@ -32,6 +32,7 @@ __all__ = [
     "check_regions",
     "convex_hull",
     "convex_hull_mask",
+    "convex_hull_regions",
     "count_lattice_points",
     "count_lattice_points_batch",
     "ehrhart_polynomial",
@@ -48,5 +49,6 @@ __all__ = [
     "quickhull_steps",
     "random",
     "read_points",
+    "read_sets",
     "surrounding_set",
 ]

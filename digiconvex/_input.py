@@ -50,6 +50,14 @@ def as_points(points: Any, name: str = "points") -> Array:
     return np.argwhere(source) if source.dtype == bool else source
 
 
+def as_labels(labels: Any) -> Array:
+    """Return a label image as booleans or integers, of its own dtype where that is one."""
+    image = as_array(labels, "labels")
+    if not image.ndim:
+        raise ValueError("labels must be an image, not a single value")
+    return image if image.dtype.kind in "biu" else as_integers(image, "labels")
+
+
 def as_queries(queries: Any, dimension: int) -> Array:
     array = as_points(queries, "queries")
     if len(array) and dimension and array.shape[1] != dimension:

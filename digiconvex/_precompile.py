@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 from . import experiment, random
-from ._api import batch, convexity, counting, hull
+from ._api import batch, convexity, counting, hull, regions
 from ._files.reader import read_points
 from ._runtime import compiler
 from ._runtime.kernel import Array, Kernel
@@ -72,10 +72,10 @@ def _plane() -> None:
         convexity.is_digital_convex(points)
         convexity.check(points)
         _inspect(points)
-    counting.convex_hull_mask(_ball(9, 2))
+    regions.convex_hull_mask(_ball(9, 2))
     experiment.run(random.ball, 10, params={"radius": 3}, rng=0)
     for dtype in (np.uint8, np.uint16, np.int32, np.int64):
-        batch.check_regions(_ball(9, 2).astype(dtype))
+        regions.convex_hull_regions(_ball(9, 2).astype(dtype), padded=True)
     read_points(io.BytesIO(b"0,0\n" * 70_000))
 
 

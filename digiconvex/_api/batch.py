@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from .._auto import batch
 from .._input import Points, as_array, as_integers, as_points, as_source
-from .._lattice.arrays import as_result
 from .._runs.grouping import Block
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
@@ -85,49 +84,6 @@ def count_lattice_points_batch(
     [4, 0, 6]
     """
     return count_batch(sets, offsets, False, progress)[:, 1].copy()
-
-
-def check_regions(labels: ArrayLike, *, progress: bool | None = None) -> dict[str, Array]:
-    """Test every region of a label image, in which 0 is the background.
-
-    Parameters
-    ----------
-    labels : array_like of integers
-        An image of any dimension.
-    progress : bool, optional
-        Whether long work shows a bar. By default it does in a terminal or a notebook.
-
-    Returns
-    -------
-    dict
-        The columns ``label`` (ascending), ``n_points``, ``n_lattice_points``, ``convex`` and
-        ``solidity``, ready for ``pandas.DataFrame``. A region need not be connected.
-
-    Examples
-    --------
-    >>> table = check_regions([[1, 1, 0], [7, 0, 7]])
-    >>> table["label"].tolist(), table["convex"].tolist(), table["n_lattice_points"].tolist()
-    ([1, 7], [True, False], [2, 3])
-    """
-    image = as_array(labels, "labels")
-    if not image.ndim:
-        raise ValueError("labels must be an image, not a single value")
-    if image.dtype == bool:
-        image = image.astype(np.uint8)
-    elif image.dtype.kind not in "iu":
-        image = as_integers(image, "labels")
-    if image.size:
-        names, counts = finish(batch.count_regions(image), progress)
-    else:
-        names, counts = np.empty(0, np.int64), np.empty((0, 2), np.int64)
-    n_points, n_lattice_points = counts.T.copy()
-    return {
-        "label": as_result(as_integers(names, "labels")),
-        "n_points": n_points,
-        "n_lattice_points": n_lattice_points,
-        "convex": n_points == n_lattice_points,
-        "solidity": n_points / n_lattice_points,
-    }
 
 
 def count_batch(sets: Any, offsets: Any, test_only: bool, progress: bool | None) -> Array:

@@ -4,6 +4,7 @@ import numpy as np
 
 from .._auto import costs, methods
 from .._auto.methods import TestingMethod
+from .._chunks import sources
 from .._input import Points, as_source, check_method, require_plane, warn_if_misread
 from .._plane.steps import Step, steps_of
 from .._pointset import PointSet
@@ -13,7 +14,7 @@ from .._runtime.tasks import Task, finish
 from .._whole.jobs import TEST
 from .._whole.plane_kernels import solve_one_plane, solve_plane_mask
 from .._whole.solve import NOWHERE
-from .report import Report
+from .report import ChunkedReport, Report
 
 _INT64, _BOOL, _MOST_AT_ONCE = np.dtype(np.int64), np.dtype(bool), costs.WHOLE_POINTS[2][0]
 
@@ -31,6 +32,7 @@ def is_digital_convex(
     ----------
     points : array_like
         Integer points as an (n, d) array in any order, or a boolean mask. Repeats count once.
+        A Dask, Zarr, HDF5 or memory-mapped mask is read in blocks.
     method : {"auto", "quickhull", "scan", "barvinok", "rows", "lp"}
         All give the same answer. "quickhull" is for the plane only.
     reduce : bool
@@ -61,6 +63,8 @@ def is_digital_convex(
             size, count, _ = kernel(points, TEST, NOWHERE)
             if count >= 0:
                 return bool(size == count)
+    if chunked := _chunked(points, method, reduce):
+        return finish(sources.decide(finish(chunked.summary(), progress), method), progress)[2]
     source = _tested(points, method, reduce)
     return finish(methods.is_convex(source, method, reduce), progress)
 
@@ -90,7 +94,15 @@ def check(
     >>> report.convex, report.witness, report.n_missing, report.solidity
     (False, (1, 0), 1, 0.75)
     """
+    if chunked := _chunked(points, method, reduce):
+        return ChunkedReport(chunked, method, progress)
     return finish(_report(_tested(points, method, reduce), method, reduce, progress), progress)
+
+
+def _chunked(points: Points, method: str, reduce: bool) -> sources.Chunked | None:
+    """The scan and quickhull need the points themselves; the other methods only count."""
+    counts = method in ("auto", "rows", "lp", "barvinok") and reduce
+    return sources.as_chunked(points) if counts else None
 
 
 def _tested(points: Points, method: str, reduce: bool) -> Array:

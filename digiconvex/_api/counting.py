@@ -2,11 +2,10 @@
 
 from fractions import Fraction
 
-from numpy.typing import ArrayLike
-
 from .._auto import listing, methods
 from .._auto.methods import CountingMethod
-from .._input import Points, as_array, as_count, as_source, check_method
+from .._chunks.sources import hull_source
+from .._input import Points, as_count, as_source, check_method
 from .._pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
@@ -49,7 +48,8 @@ def count_lattice_points(
         raise ValueError(
             "method='lp' cannot tell the boundary apart; use another for interior=True"
         )
-    return finish(methods.count_source(as_source(points), method, bool(interior), reduce), progress)
+    source = hull_source(points, progress)
+    return finish(methods.count_source(source, method, bool(interior), reduce), progress)
 
 
 def lattice_points(
@@ -153,34 +153,6 @@ def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     return finish(surrounding(PointSet(as_source(points))), progress)
 
 
-def convex_hull_mask(mask: ArrayLike, *, progress: bool | None = None) -> Array:
-    """Return the mask of the cells whose centres lie in the hull of the true cells' centres.
-
-    Parameters
-    ----------
-    mask : array_like of bool
-    progress : bool, optional
-        Whether long work shows a bar. By default it does in a terminal or a notebook.
-
-    Returns
-    -------
-    ndarray of bool
-        A mask of the same shape.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
-    [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
-    """
-    array = as_array(mask, "mask")
-    if array.dtype != bool or not array.ndim:
-        raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
-    if array.flags.f_contiguous and not array.flags.c_contiguous:
-        return convex_hull_mask(array.T, progress=progress).T
-    return finish(listing.fill(PointSet(as_source(array)), array.shape), progress)
-
-
 def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple[Fraction, ...]:
     """Return the polynomial that counts the lattice points of the hull dilated by t.
 
@@ -203,4 +175,4 @@ def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple
     >>> [str(term) for term in ehrhart_polynomial([(0, 0), (1, 0), (0, 1)])]
     ['1', '3/2', '1/2']
     """
-    return finish(methods.ehrhart(as_source(points)), progress)
+    return finish(methods.ehrhart(hull_source(points, progress)), progress)

@@ -5,9 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from .._auto import methods
+from .._chunks.sources import hull_source
 from .._hull import membership
 from .._hull.polytope import Polytope
-from .._input import Points, as_queries, as_source
+from .._input import Points, as_queries
 from .._lattice.arrays import as_result, sorted_points
 from .._pointset import PointSet
 from .._runtime.kernel import Array
@@ -138,7 +139,7 @@ def convex_hull(points: Points, *, progress: bool | None = None) -> Hull:
     [[-1, 0, 0], [0, -1, 0], [3, 2, 6]]
     """
     with showing(progress):
-        return Hull(PointSet(as_source(points)).for_hull(), progress)
+        return Hull(PointSet(hull_source(points)).for_hull(), progress)
 
 
 def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
@@ -165,7 +166,7 @@ def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = N
     [True, False]
     """
     with showing(progress):
-        source = PointSet(as_source(points))
+        source = PointSet(hull_source(points))
         queries = as_queries(queries, source.dimension)
         if source.is_empty or not len(queries):
             return np.zeros(len(queries), bool)

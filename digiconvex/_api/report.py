@@ -1,9 +1,14 @@
 """The result of `check`."""
 
+import math
 from typing import TYPE_CHECKING
 
 from .._auto import listing, methods
+from .._chunks import sources
+from .._chunks.streams import Stream
+from .._input import as_source
 from .._pointset import PointSet
+from .._runtime import memory
 from .._runtime.digits import spelled, spelled_point
 from .._runtime.lazy import lazy
 from .._runtime.progress import showing
@@ -95,7 +100,10 @@ class Report:
         >>> check([(0, 0), (2, 2)]).plot().get_title()
         'not digital convex'
         """
-        return draw_set(self._points, self.convex, self._headline(), ax)
+        return draw_set(self._drawn(), self.convex, self._headline(), ax)
+
+    def _drawn(self) -> PointSet:
+        return self._points
 
     def _headline(self) -> str:
         return "digital convex" if self.convex else "not digital convex"
@@ -121,3 +129,27 @@ class Report:
     def _repr_html_(self) -> str:
         rows = "".join(f"<tr><th>{name}</th><td>{value}</td></tr>" for name, value in self._rows())
         return f'<table><tr><th colspan="2">{self._headline()}</th></tr>{rows}</table>'
+
+
+class ChunkedReport(Report):
+    """The report on a mask that is read in blocks."""
+
+    def __init__(self, chunked: sources.Chunked, method: str, progress: bool | None) -> None:
+        self._chunked, self._whole = chunked, finish(chunked.summary(), progress)
+        super().__init__(*finish(sources.decide(self._whole, method), progress), progress)
+        if isinstance(chunked, Stream):  # a file may be closed or changed later; a graph cannot
+            self.witness  # noqa: B018
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | ({"_chunked": None} if isinstance(self._chunked, Stream) else {})
+
+    @lazy
+    def witness(self) -> tuple[int, ...] | None:
+        if self.convex:
+            return None
+        return finish(sources.witness(self._chunked, self._whole), self._progress)
+
+    def _drawn(self) -> PointSet:
+        if self._chunked is None or not memory.fits(4 * math.prod(self._chunked.source.shape)):
+            raise ValueError("the mask cannot be loaded whole to be drawn; check a part of it")
+        return PointSet(as_source(self._chunked.source))

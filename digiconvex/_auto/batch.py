@@ -7,7 +7,7 @@ import numpy as np
 from .._lattice.arrays import as_result, exact
 from .._lattice.frames import axis_order
 from .._pointset import PointSet
-from .._runs.grouping import Block, label_runs, mask_block
+from .._runs.grouping import Block, mask_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from .._whole.jobs import COUNT, TEST
@@ -55,12 +55,3 @@ def count_masks(masks: Array, test_only: bool) -> Task[Array]:
         task = count_sets(mask_block(masks[start : start + step]), test_only)
         counts[start : start + step] = yield from unmeasured(task, start / len(masks))
     return counts
-
-
-def count_regions(image: Array) -> Task[tuple[Array, Array]]:
-    """Return the labels other than 0, ascending, and their counts as `count_sets` gives them."""
-    if image.flags.f_contiguous:
-        image = image.T  # the counts do not depend on the order of the axes
-    image = image.squeeze() if image.size > 1 else image.reshape(1)
-    names, block = yield from label_runs(image.transpose(axis_order(list(image.shape))))
-    return names, (yield from count_sets(block))

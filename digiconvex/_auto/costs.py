@@ -48,7 +48,9 @@ COUNTS_PER_WITNESS = 30
 PROGRAMMING_FROM, PROGRAMMING_DELAY, PROGRAMMING_HANDICAP = 6, 1e8, 3
 
 _MOST_PROGRAMS = 10**7  # at some 100 µs each
-_SAMPLED_VERTICES, _SAMPLED_ROOTS = 4, 2
+_SAMPLED_VERTICES, _SAMPLED_ROOTS = 6, 2
+# Cones gain twice as much from a second core as rows do, whose driver is serial.
+_CONE_SHARE = 0.5
 # A split's pieces have about this share of index^(1 − 1/d), fitted as `_FILL_POWER` is.
 _SHRINKAGE = 0.33
 # A facet clips only those rows of its box that meet the hull. Their share of it is about this
@@ -107,7 +109,7 @@ def of_barvinok(polytope: Polytope, facets: Facets, faces: FaceLattice) -> float
         [_terms(math.log(root.determinant), polytope.dimension, primes) for root in roots]
     )
     cones = _count_roots(polytope, facets) * float(terms) * PRICES[Unit.CONE_TERM]
-    return of_roots(polytope, facets) + cones
+    return of_roots(polytope, facets) + _CONE_SHARE * cones
 
 
 def _count_roots(polytope: Polytope, facets: Facets) -> float:

@@ -1,18 +1,83 @@
-"""The runs of the hulls of many sets."""
+"""The hulls of many sets that lie in boxes which fit in memory: their vertices, and their runs.
+
+The padded hull is that of the points p ± eᵢ/2. Doubled, it is the hull of 2V ± eᵢ over the
+vertices V, and its lattice points are those whose coordinates are all even.
+"""
 
 import numpy as np
 
-from .._runs.grouping import Block
+from .._hull.polytope import Polytope
+from .._lattice.arrays import compact, dtype_for, magnitude
+from .._lattice.frames import Frame
+from .._rows.rows import Sweep
+from .._runs import tables
+from .._runs.grouping import Block, gathered
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, unmeasured
-from .._whole.jobs import RUNS
+from .._whole.jobs import CORNERS, COUNT, EVEN, RUNS
 from .._whole.solve import solve_many
 from . import listing
 from .batch import point_set
 
 
-def hull_runs(block: Block) -> Task[Block]:
-    """Return the lattice points of each set's hull. The sets lie in boxes that fit in memory."""
+def corners(block: Block) -> Task[Block]:
+    """Return the vertices of each set's hull."""
+    if block.dimension == 1:
+        table, offsets, _ = yield from corners(block.planar())
+        return Block(table[:, 1:], offsets, 1)
+    table, offsets, dimension = block
+    starts = offsets * (1 + block.has_runs)
+    out = np.empty((starts[-1], dimension), np.int64)
+    counts = (yield from solve_many(table, offsets, dimension, CORNERS, out, starts))[:, 1]
+    for i in np.flatnonzero(counts < 0).tolist():
+        polytope = point_set(block, i).polytope
+        vertices = polytope.frame.outer((yield from unmeasured(polytope.vertices())))
+        out[starts[i] : starts[i] + len(vertices)], counts[i] = vertices, len(vertices)
+    return gathered(out, starts[:-1], counts, dimension)
+
+
+def _grown(vertices: Array, scale: int) -> Array:
+    """Return the points scale·v ± eᵢ, those of each vertex together."""
+    axes = np.eye(vertices.shape[1], dtype=np.int64)
+    scaled: Array = vertices.astype(dtype_for(scale * (magnitude(vertices) + 1))) * scale
+    return (scaled[:, None] + np.vstack([axes, -axes])).reshape(-1, len(axes))
+
+
+def _doubled(block: Block) -> Task[Block]:
+    table, offsets, dimension = yield from unmeasured(corners(block))
+    return Block(_grown(table, 2), offsets * 2 * dimension, dimension)
+
+
+def sweep_of(vertices: Array, padded: bool) -> Task[Sweep]:
+    """Prepare to list the runs of one hull, flat or not, along the last axis as it is given."""
+    axes, divisor = Frame.of_axes(vertices.shape[1]), 2 if padded else 1
+    polytope = Polytope.fitted(vertices, axes, 0)
+    if not padded and polytope.dimension < vertices.shape[1]:
+        # Grown by less than 1/|a| for each wall a·x ≤ b, a flat hull gains no lattice point.
+        walls = [polytope.frame.equations()]
+        if polytope.dimension:
+            walls.append(polytope.frame.outer_planes((yield from polytope.facets()).planes))
+        divisor = max(magnitude(planes[:, :-1]) for planes in walls) + 1
+    points = compact(vertices) if divisor == 1 else _grown(vertices, divisor)
+    return (yield from Sweep.of(Polytope(points, axes), divisor=divisor))
+
+
+def _padded_sweep(doubled: Block, i: int) -> Task[Sweep]:
+    polytope = Polytope(point_set(doubled, i).points(), Frame.of_axes(doubled.dimension))
+    return unmeasured(Sweep.of(polytope, divisor=2))
+
+
+def count_padded(block: Block) -> Task[Array]:
+    """Return the number of lattice points in each set's padded hull."""
+    doubled = yield from _doubled(block.planar() if block.dimension == 1 else block)
+    counts = (yield from solve_many(*doubled, COUNT | EVEN))[:, 1]
+    for i in np.flatnonzero(counts < 0).tolist():
+        counts[i] = yield from unmeasured((yield from _padded_sweep(doubled, i)).count())
+    return counts
+
+
+def hull_runs(block: Block, padded: bool = False) -> Task[Block]:
+    """Return the lattice points of each set's hull."""
     if block.dimension == 1:
         table, offsets, _ = yield from hull_runs(block.planar())
         return Block(table[:, 1:], offsets, 1)
@@ -25,15 +90,19 @@ def hull_runs(block: Block) -> Task[Block]:
     rooms[filled + 1] = (high - low + 1).prod(axis=1)
     starts = np.cumsum(rooms)
     out = np.empty((starts[-1], dimension + 1), np.int64)
-    counts = (yield from solve_many(table, offsets, dimension, RUNS, out, starts))[:, 1]
+    block = (yield from _doubled(block)) if padded else block
+    counts = (yield from solve_many(*block, RUNS | EVEN * padded, out, starts))[:, 1]
     for i in np.flatnonzero(counts < 0).tolist():
-        runs = yield from unmeasured(listing.hull_runs(point_set(block, i)))
+        if padded:
+            runs = yield from unmeasured((yield from _padded_sweep(block, i)).table())
+        else:
+            runs = yield from unmeasured(listing.hull_runs(point_set(block, i)))
         out[starts[i] : starts[i] + len(runs)], counts[i] = runs, len(runs)
-    return Block(*gathered(out, starts, counts), dimension)
+    return gathered(out, starts[:-1], counts, dimension)
 
 
-def gathered(out: Array, starts: Array, counts: Array) -> tuple[Array, Array]:
-    """Return the first `counts` lines from each of the `starts` end to end, and their offsets."""
-    offsets = np.append(0, np.cumsum(counts))
-    lines = np.arange(offsets[-1]) + np.repeat(starts[:-1] - offsets[:-1], counts)
-    return out.take(lines, axis=0), offsets
+def paint_hulls(image: Array, names: Array, regions: Block, padded: bool) -> Task[None]:
+    """Paint each region's hull with its name. A region keeps its cells; else the first wins."""
+    layers = [(yield from hull_runs(regions, padded)), regions]
+    for layer in layers[: 1 + (len(names) > 1)]:
+        tables.paint_runs(image, layer.table, names[layer.owners()])

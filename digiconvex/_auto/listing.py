@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from .._barvinok import bisection
-from .._lattice.arrays import as_result, cells_of, encode, sorted_points
+from .._lattice.arrays import as_result, cells_of, sorted_points
 from .._lattice.frames import Frame
 from .._pointset import PointSet
 from .._rows import rows
 from .._runs import tables
-from .._runs.table_kernels import paint
 from .._runtime import memory
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task
+from .._runtime.tasks import Task, Tick, Unit
 from .._scan.scan import Scan
 from . import costs
 from .choice import run
@@ -81,25 +80,17 @@ def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:
 
 
 def hull_runs(points: PointSet) -> Task[Array]:
-    """Return the hull's points as runs in the user's coordinates."""
-    listed = yield from list_points(points, "auto", None, missing=False)
-    return tables.row_extents(tables.as_runs(listed))
-
-
-def fill(points: PointSet, shape: tuple[int, ...]) -> Task[Array]:
-    """Return the mask of the hull's points."""
-    mask = np.zeros(shape, bool)
-    if points.is_empty or points.in_unit_cube:
-        mask[tuple(points.points().T)] = True
-        return mask
-    found, frame = yield from _find_runs(points, "auto", mask.size, missing=False)
-    last = frame.dimension - 1
+    """Return the hull's points as runs in the user's coordinates. Its box must fit in memory."""
+    if points.in_unit_cube:
+        return tables.row_extents(tables.as_runs(sorted_points(points.points())))
+    found, frame = yield from _find_runs(points, "auto", cells_of(points.polytope.box), False)
+    if frame.only_translates:
+        return sorted_points(tables.shifted(np.vstack(found), frame.origin))
+    pieces = []
     for table in found:
-        if frame.only_translates:
-            starts = encode(frame.outer(table[:, :-1]), [0] * len(shape), shape)
-            paint(mask.reshape(-1), starts, tables.lengths(table, last))
-            continue
         while len(table):
             head, table = tables.cut(table, 1 << 16)
-            mask[tuple(frame.outer(tables.expand(head, last)).T)] = True
-    return mask
+            listed = sorted_points(frame.outer(tables.expand(head, frame.dimension - 1)))
+            pieces.append(tables.run_ends(tables.row_extents(tables.as_runs(listed))))
+            yield Tick(Unit.CALL, 20)
+    return tables.row_extents(tables.as_runs(sorted_points(np.vstack(pieces))))

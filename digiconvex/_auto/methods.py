@@ -64,7 +64,7 @@ def _from_runs(points: PointSet, job: int) -> int | None:
     return answer if answer >= 0 else None
 
 
-def _count_hull(
+def count_hull(
     polytope: Polytope, method: str, interior: bool = False, enough: int | None = None
 ) -> Task[tuple[str, int]]:
     def by_barvinok() -> Task[int]:
@@ -97,7 +97,7 @@ def count(points: PointSet, method: str, interior: bool = False, reduce: bool = 
             return polygon.count_points(vertices, interior)
         if points.in_unit_cube:
             return 0 if interior else points.size
-    return (yield from _count_hull(points.polytope, method, interior))[1]
+    return (yield from count_hull(points.polytope, method, interior))[1]
 
 
 def count_source(
@@ -140,7 +140,7 @@ def decide(points: PointSet, method: str, reduce: bool = True) -> Task[tuple[str
             return "lp", False
     if method == "quickhull":
         return method, quickhull.is_convex(polygon.as_planar(points.points()))
-    method, total = yield from _count_hull(points.polytope, method, enough=points.size)
+    method, total = yield from count_hull(points.polytope, method, enough=points.size)
     return method, total == points.size
 
 

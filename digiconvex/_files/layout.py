@@ -6,10 +6,23 @@ from itertools import islice
 from typing import NamedTuple
 
 from . import fields
+from .options import doubt
 from .text_kernels import BLANK, SKIPPED
 
 _LINES_STUDIED = 50
 _INDEX_NAMES = {"id", "idx", "index", "no", "no.", "nr", "row", "label"}
+_MEASUREMENTS = {
+    "value",
+    "intensity",
+    "red",
+    "green",
+    "blue",
+    "gray",
+    "grey",
+    "mean",
+    "area",
+    "label",
+}
 CHOOSE = "name the coordinates with columns= (--columns)"
 
 
@@ -47,7 +60,10 @@ def find_layout(data: bytes, columns: Sequence[int | str] | None) -> Layout | No
     delimiter = max(";\t, ", key=lambda option: _fit(head, option))
     rows = [(line, row) for line in head if (row := fields.split(line.text, delimiter))]
     width = len(_trimmed(rows[-1][1])) if rows else 0
-    first = next((i for i, (_, row) in enumerate(rows) if not _is_text(row, width)), None)
+    texts = [_is_text(row, width) for _, row in rows]
+    if rows and _is_pandas_header(*(row for _, row in rows), width=width):
+        texts[0] = True
+    first = next((i for i, is_text in enumerate(texts) if not is_text), None)
     if first is None:
         if len(rows) > 1:
             raise LineError(rows[1][0].start, "no line holds numbers split by , ; tabs or spaces")
@@ -62,7 +78,10 @@ def find_layout(data: bytes, columns: Sequence[int | str] | None) -> Layout | No
         _refuse_unclear_index(*rows[first - 1], [row for _, row in rows[first:]], delimiter)
     names = header if len(_trimmed(header)) >= len(_trimmed(row)) > 0 else []
     names = names if len(names) == len(row) or len(_trimmed(names)) == len(_trimmed(row)) else []
-    roles = _chosen(columns, names, line, row) if columns is not None else _default(names, row)
+    columns = _named_axes(names) if columns is None else columns
+    below = rows[first + 1][1] if first + 1 < len(rows) else []
+    filled_in = [a or b for a, b in zip(row, below, strict=True)] if len(below) == len(row) else row
+    roles = _default(names, filled_in) if columns is None else _chosen(columns, names, line, row)
     return Layout(line.start, delimiter, roles, fields.thousands_marks(row, delimiter))
 
 
@@ -81,11 +100,20 @@ def _trimmed(row: list[str]) -> list[str]:
     return row[: max((i + 1 for i, field in enumerate(row) if field), default=0)]
 
 
+def _is_pandas_header(row: list[str], *rest: list[str], width: int) -> bool:
+    """Tell pandas' `,0,1` from a row with a missing value. `,0` needs an index from 0 below it."""
+    if row[0] or row[1:] != [str(i) for i in range(width - 1)]:
+        return False
+    if width == 2 and [other[0] for other in rest] != [str(i) for i in range(len(rest))]:
+        return False
+    if width == 2:
+        doubt("`,0` is read as pandas' header, not as a row with a missing value; name the column")
+    return True
+
+
 def _is_text(row: list[str], width: int) -> bool:
     """Tell a title or header from a row of data, even a damaged one."""
     filled = [field for field in row if field]
-    if not row[0] and row[1:] == [str(i) for i in range(len(row) - 1)] and len(row) == width:
-        return True  # pandas' default header
     words = [
         field for field in filled if not fields.is_value(field) and re.search(r"[^\W\d_]", field)
     ]
@@ -111,6 +139,21 @@ def _refuse_unclear_index(
     if 2 <= named == width - 1 and (counts_up or indented):
         reason = f"{named} names stand over {width} columns, so the first may be an index"
         raise LineError(line.start, f"{reason}; {CHOOSE}")
+
+
+def _named_axes(names: list[str]) -> list[int | str] | None:
+    """Return the columns x, y and z, if the others are plainly measurements, as ImageJ's are."""
+    named = {name.lower(): name for name in names if not re.fullmatch(r"|Unnamed: [\d.]+", name)}
+    axes: list[int | str] = [name for key, name in named.items() if key in ("x", "y", "z")]
+    others = [key for key in named if key not in ("x", "y", "z", "w", "u", "v")]
+    if not ({"x", "y"} <= set(named) and others):
+        return None
+    listed = ", ".join(repr(named[key]) for key in others)
+    if set(others) <= _MEASUREMENTS and len(named) == len(axes) + len(others):
+        doubt(f"{listed} is left out as a measurement; to settle that, {CHOOSE}")
+        return axes
+    doubt(f"{listed} is read as a coordinate beside x and y; to settle that, {CHOOSE}")
+    return None
 
 
 def _default(names: list[str], row: list[str]) -> list[int]:

@@ -1,102 +1,169 @@
-"""Choosing a reader by a file's first bytes."""
+"""The public readers, and what they share with the command."""
 
 import io
 import os
-from collections.abc import Sequence
-from typing import IO, Any, BinaryIO
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from .._input import as_integers, as_source
+from .._input import MAX_DIMENSION, as_source
 from .._lattice.arrays import as_result
 from .._runtime.kernel import Array
-from .images import read_png, read_tiff
-from .text import parse_table
+from . import formats
+from .options import FORMATS, Format, Options, collecting, doubt
+from .raster import Cells, Raster, images, loaded, looks_like_image
+from .volumes import Source
 
-_IMAGE_READERS = {
-    (b"\x89PNG",): read_png,
-    (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): read_tiff,
-}
+File: TypeAlias = str | os.PathLike[str] | IO[Any]
+Entry: TypeAlias = tuple[dict[str, int], Array | Cells]
+_AS_MASK = "mask=True (--mask)"
 
 
 def read_points(
-    path: str | os.PathLike[str] | IO[Any],
+    path: File,
     *,
     columns: Sequence[int | str] | None = None,
     labels: bool = False,
+    mask: bool = False,
+    background: int | None = None,
+    dataset: str | None = None,
+    format: Format | None = None,
 ) -> Array:
-    """Read a set from a text table, a .npy file, or a PNG or TIFF image.
+    """Read a set from a text table, a vertex list, an array, a picture or a volume.
 
     Parameters
     ----------
     path : path or open file
-        The format is told from the content, not the name.
+        The format is told from the content. A folder is read as a Zarr store.
     columns : sequence of int or str, optional
         The columns that hold the coordinates, by position from 0 or by header name.
     labels : bool
         Return an image's own values, for `check_regions`.
+    mask : bool
+        Read an array or table as an image, even if it could be rows of points.
+    background : int, optional
+        The stored value of an image's background; 0xRRGGBB for a colour.
+    dataset : str, optional
+        Which array to read, of a file that holds several.
+    format : {"table", "palp", "latte", "freeman"}, optional
+        What a text file is, where its content leaves that open.
 
     Returns
     -------
     ndarray
-        The (n, d) points, in the file's order. An image gives the mask of its non-zero pixels.
+        The (n, d) points, in the file's order. An image gives the mask of its foreground.
 
     Examples
     --------
     >>> read_points(io.StringIO("x;y\\n1;2\\n3,0;4e+00\\n")).tolist()
     [[1, 2], [3, 4]]
     """
+    with opened(path, Options(columns, labels, mask, background, dataset, format)) as entries:
+        if len(entries) > 1:
+            raise ValueError(f"it holds {len(entries)} sets; read them with read_sets")
+        return np.asarray(entries[0][1])
+
+
+def read_sets(
+    path: File,
+    *,
+    columns: Sequence[int | str] | None = None,
+    labels: bool = False,
+    mask: bool = False,
+    background: int | None = None,
+    dataset: str | None = None,
+    format: Format | None = None,
+) -> list[tuple[dict[str, int], Array]]:
+    """Read each set of a file: each polytope or chain, or each time, channel and scene.
+
+    Parameters
+    ----------
+    path, columns, labels, mask, background, dataset, format
+        As in `read_points`.
+
+    Returns
+    -------
+    list of (dict, ndarray)
+        Where each set stands in the file, such as ``{"time": 3, "channel": 0}``, and the set.
+
+    Examples
+    --------
+    >>> sets = read_sets(io.StringIO("2 3\\n1 0 -1\\n0 1 -1\\n2 3\\n0 2 0\\n0 0 2\\n"))
+    >>> [(place, points.tolist()) for place, points in sets]
+    [({'set': 0}, [[1, 0], [0, 1], [-1, -1]]), ({'set': 1}, [[0, 0], [2, 0], [0, 2]])]
+    """
+    with opened(path, Options(columns, labels, mask, background, dataset, format, True)) as entries:
+        return [(place, np.asarray(values)) for place, values in entries]
+
+
+@contextmanager
+def opened(path: File, options: Options) -> Iterator[list[Entry]]:
+    """Give the sets of a file, of which large images stay on disk. Errors within name the file."""
+    columns = options.columns
     if columns is not None and (isinstance(columns, str) or not len(columns)):
         raise TypeError(f"columns must be a list of positions or names, not {columns!r}")
+    if options.format not in (None, *FORMATS):
+        raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {options.format!r}")
+    name = getattr(path, "name", "input") if hasattr(path, "read") else os.fspath(path)
+    with ExitStack() as cleanup:
+        doubts: list[str] = []
+        try:
+            with collecting(doubts):
+                entries = _entries(_contents(path, str(name), options, cleanup), options)
+            for message in doubts:
+                warnings.warn(f"{name}: {message}", stacklevel=4)
+            yield entries
+        except (ValueError, TypeError) as error:
+            raise ValueError(f"{name}: {error}") from None
+
+
+def _contents(path: Any, name: str, options: Options, cleanup: ExitStack) -> Raster | list[Array]:
     if hasattr(path, "read"):
         data = path.read()
-        file: BinaryIO = io.BytesIO(data.encode() if isinstance(data, str) else data)
-        name = getattr(path, "name", "input")
+        source = Source(io.BytesIO(data.encode() if isinstance(data, str) else data), None, cleanup)
+    elif os.path.isdir(path):
+        return formats.read_folder(Path(path), options)
     else:
-        file = open(name := os.fspath(path), "rb")  # noqa: SIM115
-    try:
-        with file:
-            return _read(file if file.seekable() else io.BytesIO(file.read()), columns, labels)
-    except (ValueError, TypeError) as error:
-        raise ValueError(f"{name}: {error}") from None
+        file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
+        source = Source(file, Path(os.fsdecode(path)), cleanup)
+        source = source if file.seekable() else Source(io.BytesIO(file.read()), None, cleanup)
+    return formats.read_file(source, Path(name).suffix.lower(), options)
 
 
-def _read(file: BinaryIO, columns: Sequence[int | str] | None, labels: bool) -> Array:
-    head = file.read(8)
-    file.seek(0)
-    for marks, reader in _IMAGE_READERS.items():
-        if head.startswith(marks):
-            if columns is not None:
-                raise ValueError("an image has no columns to choose")
-            image = _guarded(lambda: reader(file, labels))  # noqa: B023
-            image = as_integers(image, "the image") if image.dtype.kind == "f" else image
-            return image if labels else image != 0
-    if head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
-        raise ValueError("it is a workbook or an archive; unpack it, or save it as CSV or .npy")
-    if head.startswith(b"\x93NUMPY"):
-        array = _select(_guarded(lambda: np.load(file, allow_pickle=False)), columns)
-    else:
-        array = parse_table(file.read(), columns)
-    if labels:
-        return array
-    source = as_source(array)
-    return source if source.dtype == bool else as_result(source)
+def _entries(contents: Raster | list[Array], options: Options) -> list[Entry]:
+    if isinstance(contents, Raster):
+        if options.wants_image or not (contents.may_be_points and _holds_points(contents.values)):
+            return list(images(contents, options))
+        contents = [loaded(contents.values)]
+    places = [{"set": i} if len(contents) > 1 else {} for i in range(len(contents))]
+    return list(zip(places, (as_result(as_source(points)) for points in contents), strict=True))
 
 
-def _guarded(load: Any) -> Array:
-    """Run another library's reader, which can fail in any way on a damaged file."""
-    try:
-        return load()
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:
-        raise ValueError(f"it cannot be read: {error}") from None
-
-
-def _select(array: Array, columns: Sequence[int | str] | None) -> Array:
-    if columns is None:
-        return array
-    width = array.shape[1] if array.ndim == 2 and array.dtype != bool else 0
-    if not all(not isinstance(column, str) and -width <= column < width for column in columns):
-        raise ValueError(f"its array has {width} unnamed columns, so {list(columns)} is no choice")
-    return array[:, np.array(columns)]
+def _holds_points(values: Any) -> bool:
+    shape = values.shape
+    if values.dtype == bool and shape:
+        return False
+    if len(shape) == 2 and shape[1] <= MAX_DIMENSION:
+        if looks_like_image(values):
+            doubt(
+                f"its {shape[0]} rows are read as points, but look like an image; settle it with "
+                f"{_AS_MASK} or columns= (--columns)"
+            )
+        elif shape[0] == 1 and shape[1] >= 6 and shape[1] % 2 == 0:
+            doubt(
+                "its one row is read as one point; if it is an outline x,y,x,y,… as Cellpose "
+                "writes them, give each point a row"
+            )
+        return True
+    if len(shape) < 2 or shape[1:] == (1, 2) or 0 in shape:
+        return True
+    if not looks_like_image(values) and (len(shape) == 2 or shape[-1] <= MAX_DIMENSION):
+        raise ValueError(
+            f"its array of shape {shape} is neither rows of at most {MAX_DIMENSION} coordinates "
+            f"nor plainly an image; transpose it if its rows are coordinates, or pass {_AS_MASK}"
+        )
+    return False

@@ -22,7 +22,6 @@ _MARKS = (
 
 
 def parse_table(data: bytes, columns: Sequence[int | str] | None) -> Array:
-    data = _as_lines(data)
     try:
         layout = find_layout(data, columns)
         if layout is None:
@@ -33,18 +32,22 @@ def parse_table(data: bytes, columns: Sequence[int | str] | None) -> Array:
         raise ValueError(f"line {number}: {error}") from None
 
 
-def _as_lines(data: bytes) -> bytes:
+def as_lines(data: bytes) -> bytes:
     """Return the text in an encoding that extends ASCII, with each line ending in a newline."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and b"\0" in (head := data[:256]):
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
         if head.count(0) < len(head) // 4:
-            raise ValueError("it is not text, .npy, PNG or TIFF; save it as CSV")
+            raise ValueError(
+                "it is not text, nor any other format that is read; save it as CSV or .npy"
+            )
     if encoding:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise ValueError(f"it is neither valid {encoding} text nor .npy, PNG or TIFF") from None
+            raise ValueError(
+                f"it is neither valid {encoding} text nor any other format that is read"
+            ) from None
     data = data.removeprefix(codecs.BOM_UTF8)
     if b"\r" in data:
         data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -1,161 +1,95 @@
 """Counting and listing by rows: bound each coordinate in turn, given the ones before it."""
 
 from collections.abc import Callable
-from typing import Protocol
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from .._hull.facets import Facets
 from .._hull.polytope import Polytope
-from .._hull.programming import Oracle
-from .._lattice.arrays import SAFE, box_of, compact, exact, reach_of, shape_of, translate, with_ones
-from .._lattice.limbs import to_limbs
+from .._lattice.arrays import (
+    Box,
+    compact,
+    exact,
+)
 from .._runs import tables
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
-from .._runtime.threads import parts_for
-from .kernels import WideWalls, clip_rows
-
-_ROWS_AT_ONCE, _FILTERS_AT_ONCE, _ROWS_PER_THREAD = 1 << 16, 50_000_000, 10_000
+from .levels import FacetLevel, Level, ProgrammingLevel, divided
 
 
-class _Level(Protocol):
-    chunk: int  # how many rows to bound at a time
+@dataclass
+class Sweep:
+    """What it takes to list a hull's rows: the range of the first axis, and a level per other."""
 
-    def rows(self, parents: Array) -> Task[Array]:
-        """Return the row above each point of the parent runs; an empty one has low > high."""
+    first: Array
+    levels: list[Any]
 
+    @classmethod
+    def of(
+        cls, polytope: Polytope, programming: bool = False, interior: bool = False, divisor: int = 1
+    ) -> Task["Sweep"]:
+        """Prepare for a hull or, by facets only, for the hull shrunk by a whole `divisor`."""
+        levels: list[Level] = []
+        low, high = (bounds[0] for bounds in divided(polytope.box, divisor))
+        while polytope.dimension > 1:
+            if programming:
+                levels.append(ProgrammingLevel(polytope))
+                yield Tick(Unit.CALL, 5 + polytope.points.size / 1000)
+            else:
+                facets = yield from polytope.facets()
+                levels.append(FacetLevel(polytope, facets, interior, divisor))
+            polytope = polytope.shadow()
+        return cls(compact(exact([[low + interior, high - interior]])), levels[::-1])
 
-def _open_rows(count: int, polytope_box: tuple[list[int], list[int]], dtype: type) -> Array:
-    low, high = polytope_box
-    rows: Array = np.empty((count, len(low) + 1), dtype)
-    rows[:, -2], rows[:, -1] = low[-1], high[-1]
-    return rows
+    def run(self, visit: Callable[[Array], bool], window: Box | None = None) -> Task[None]:
+        """Hand the runs to `visit`, in order and in bounded chunks, while it returns True."""
+        levels = [level.within(window) for level in self.levels] if window else self.levels
+        (low, high), pending, done = self.first[0].tolist(), [self.first.copy()], 0.0
+        while pending:
+            runs = pending.pop()
+            depth = runs.shape[1] - 2
+            if window:
+                runs[:, -2] = np.maximum(runs[:, -2], window[0][depth])
+                runs[:, -1] = np.minimum(runs[:, -1], window[1][depth])
+            runs = runs.compress(runs[:, -2] <= runs[:, -1], axis=0)
+            if not len(runs):
+                continue
+            if depth == len(levels):
+                if not visit(runs):
+                    return
+                continue
+            parents, rest = tables.cut(runs, levels[depth].chunk)
+            done = max(done, (int(parents[0, 0]) - low) / (high - low + 1))
+            pending += [rest, (yield from unmeasured(levels[depth].rows(parents), done))]
 
+    def count(self, enough: int | None = None) -> Task[int]:
+        """Count the lattice points, stopping early once they are more than `enough`."""
+        total = 0
 
-class _FacetLevel:
-    def __init__(self, polytope: Polytope, facets: Facets, interior: bool) -> None:
-        self._box, points = polytope.box, polytope.points
-        sloping = np.flatnonzero(facets.planes[:, -2])
-        planes = facets.planes.take(sloping, axis=0)
-        planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
-        reach = [*reach_of(self._box), 1]
-        bound = sum(map(int.__mul__, reach, reach_of(box_of(planes)))) + max(reach)
-        self._shift: Array | None = None
-        self._wide: Array | None = None
-        self._dtype: type = np.int64 if max(shape_of(self._box)) <= 2**64 else object
-        if bound >= SAFE and self._dtype is not object:  # about its centre, the box fits int64
-            self._shift = exact(
-                [(low + high + 1) // 2 for low, high in zip(*self._box, strict=True)]
-            )
-            low, high = (exact(self._box) - self._shift).tolist()
-            self._box = low, high
-            points, planes = translate(points, -self._shift), exact(planes)
-            planes[:, -1] += planes[:, :-1] @ self._shift
-            self._wide, planes = to_limbs(planes, bound.bit_length() + 2), planes[:0]
-        self._planes: Array = planes.astype(self._dtype, copy=False)
-        members = points[:, :-1].astype(self._dtype, copy=False).T.take(facets.members, axis=1)
-        ends = [
-            end.reduceat(members, facets.starts[:-1], axis=1) for end in (np.minimum, np.maximum)
-        ]
-        self._boxes = np.stack(ends, axis=1).take(sloping, axis=2)
-        self._unit = (
-            Unit.CLIP if self._wide is None and self._dtype is not object else Unit.WIDE_CLIP
-        )
-        most = _ROWS_AT_ONCE if self._unit is Unit.CLIP else _ROWS_AT_ONCE // 16
-        self.chunk = max(min(most, _FILTERS_AT_ONCE // len(sloping)), 16)
+        def visit(rows: Array) -> bool:
+            nonlocal total
+            total += tables.size(rows, len(self.levels))
+            return enough is None or total <= enough
 
-    def rows(self, parents: Array) -> Task[Array]:
-        offsets = np.append(0, np.cumsum(tables.lengths(parents, parents.shape[1] - 2)))
-        rows = _open_rows(int(offsets[-1]), self._box, self._dtype)
-        filters = len(parents) * self._boxes.shape[2]
-        parts = min(parts_for(len(rows) + filters / 50, _ROWS_PER_THREAD), len(parents))
-        wide = None
-        if self._wide is not None and self._shift is not None:
-            parents = tables.shifted(parents, -self._shift[:-1])
-            wide = WideWalls(self._wide, np.empty((parts, 16, self._wide.shape[2]), np.uint64))
-        parents, offsets = parents.astype(self._dtype, order="C"), offsets.astype(np.int64)
-        steps = (10 if wide is None else 400) * len(rows) + filters
-        arguments = (parents, offsets, self._planes, wide, self._boxes, rows)
-        clips = sum(clip_rows.in_parts(parts, *arguments, steps=steps))
-        yield Tick(Unit.ROW_FILTER, filters)
-        yield Tick(self._unit, clips)
-        yield Tick(Unit.ROW, len(rows))
-        yield Tick(Unit.CALL, 4)
-        return rows if self._shift is None else tables.shifted(rows, self._shift)
+        yield from self.run(visit)
+        return total
 
+    def table(self, window: Box | None = None) -> Task[Array]:
+        found = [np.empty((0, len(self.levels) + 2), np.int64)]
 
-class _ProgrammingLevel:
-    """Bounds by linear programming: slide each end along its row to the facet that cuts it off."""
+        def visit(rows: Array) -> bool:
+            found.append(rows)
+            return True
 
-    chunk = 256
-
-    def __init__(self, polytope: Polytope) -> None:
-        self._oracle, self._box = Oracle(polytope.points), polytope.box
-
-    def rows(self, parents: Array) -> Task[Array]:
-        prefixes = tables.expand(parents, parents.shape[1] - 2)
-        rows = _open_rows(len(prefixes), self._box, object)
-        rows[:, :-2] = prefixes
-        for end in (-2, -1):
-            todo = np.arange(len(rows))
-            while len(todo := todo[rows[todo, -2] <= rows[todo, -1]]):
-                queries = with_ones(np.column_stack([rows[todo, :-2], rows[todo, end]]))
-                inside, cuts = yield from self._oracle.separate(queries)
-                todo, cuts = todo[~inside], exact(cuts[~inside])
-                excess = (cuts * queries[~inside]).sum(axis=1)
-                # The row meets the hull, so the cut slopes and its side is the one we came from.
-                rows[todo, end] += (-excess // abs(cuts[:, -2])) * (1 if end == -1 else -1)
-        return compact(rows)
-
-
-def _levels(polytope: Polytope, programming: bool, interior: bool) -> Task[list[_Level]]:
-    levels: list[_Level] = []
-    while polytope.dimension > 1:
-        if programming:
-            levels.append(_ProgrammingLevel(polytope))
-            yield Tick(Unit.CALL, 5 + polytope.points.size / 1000)
-        else:
-            levels.append(_FacetLevel(polytope, (yield from polytope.facets()), interior))
-        polytope = polytope.shadow()
-    return levels[::-1]
-
-
-def _sweep(
-    polytope: Polytope, programming: bool, interior: bool, visit: Callable[[Array], bool]
-) -> Task[None]:
-    """Hand the hull's rows to `visit`, in order and in bounded chunks, while it returns True."""
-    levels = yield from _levels(polytope, programming, interior)
-    low, high = (bounds[0] for bounds in polytope.box)
-    pending, done = [compact(exact([[low + interior, high - interior]]))], 0.0
-    while pending:
-        runs = pending.pop()
-        runs = runs.compress(runs[:, -2] <= runs[:, -1], axis=0)
-        depth = runs.shape[1] - 2
-        if not len(runs):
-            continue
-        if depth == len(levels):
-            if not visit(runs):
-                return
-            continue
-        parents, rest = tables.cut(runs, levels[depth].chunk)
-        done = max(done, (int(parents[0, 0]) - low) / (high - low + 1))
-        pending += [rest, (yield from unmeasured(levels[depth].rows(parents), done))]
+        yield from self.run(visit, window)
+        return np.concatenate(found)
 
 
 def count(
     polytope: Polytope, programming: bool, interior: bool = False, enough: int | None = None
 ) -> Task[int]:
-    """Count the lattice points, stopping early once they are more than `enough`."""
-    total = 0
-
-    def visit(rows: Array) -> bool:
-        nonlocal total
-        total += tables.size(rows, polytope.dimension - 1)
-        return enough is None or total <= enough
-
-    yield from _sweep(polytope, programming, interior, visit)
-    return total
+    return (yield from (yield from Sweep.of(polytope, programming, interior)).count(enough))
 
 
 def missing(polytope: Polytope, programming: bool, table: Array, wanted: int) -> Task[list[Array]]:
@@ -170,5 +104,5 @@ def missing(polytope: Polytope, programming: bool, table: Array, wanted: int) ->
         wanted -= tables.size(runs, polytope.dimension - 1)
         return wanted > 0
 
-    yield from _sweep(polytope, programming, False, visit)
+    yield from (yield from Sweep.of(polytope, programming)).run(visit)
     return found

@@ -34,9 +34,23 @@ class Block(NamedTuple):
         ends = np.append(0, np.cumsum(tables.lengths(self.table, self.dimension - 1)))
         return np.diff(ends[self.offsets])
 
+    def owners(self) -> Array:
+        """Return the set of each line."""
+        return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
+
+    def take(self, sets: Array) -> "Block":
+        return gathered(self.table, self.offsets[sets], np.diff(self.offsets)[sets], self.dimension)
+
     def planar(self) -> "Block":
         """Return sets on a line as sets in the plane."""
         return Block(np.pad(self.table, [(0, 0), (1, 0)]), self.offsets, 2)
+
+
+def gathered(table: Array, starts: Array, counts: Array, dimension: int) -> Block:
+    """Return the first `counts` lines from each of the `starts`, end to end."""
+    offsets = np.append(0, np.cumsum(counts))
+    lines = np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], counts)
+    return Block(table.take(lines, axis=0), offsets, dimension)
 
 
 def mask_block(masks: Array) -> Block:
@@ -64,11 +78,11 @@ def label_runs(image: Array) -> Task[tuple[Array, Block]]:
     if image.ndim != 2:
         rows = decode(runs[:, 0], image.shape[:-1]) if image.ndim > 1 else runs[:, :0]
         runs = np.column_stack([rows, runs[:, 1:]])
-    return grouped(runs, labels)
+    return grouped(runs, labels, image.ndim)
 
 
-def grouped(runs: Array, labels: Array) -> tuple[Array, Block]:
-    """Return the distinct labels, ascending, and for each its runs in their order."""
+def grouped(runs: Array, labels: Array, dimension: int) -> tuple[Array, Block]:
+    """Return the distinct labels, ascending, and for each its runs or points in their order."""
     if len(labels) and labels.min() > 0 and labels.max() <= 4 * len(labels):  # no need to sort
         names, owners = np.arange(int(labels.max()) + 1), labels.astype(np.int64)
     else:
@@ -77,4 +91,4 @@ def grouped(runs: Array, labels: Array) -> tuple[Array, Block]:
     offsets, table = np.append(0, np.cumsum(counts)), np.empty_like(runs)
     group_runs(runs, owners, offsets.copy(), table)
     present = counts > 0
-    return names[present], Block(table, offsets[np.append(True, present)], runs.shape[1] - 1)
+    return names[present], Block(table, offsets[np.append(True, present)], dimension)

@@ -48,13 +48,18 @@ def mask_runs(mask: Array) -> Runs:
     """Return a mask's runs along a long axis, in a frame without its axes of length 1."""
     if is_plain(mask):
         return Runs(mask_table(mask), Frame.of_axes(mask.ndim))
-    axes = [axis for axis, side in enumerate(mask.shape) if side > 1] or [0]
-    if mask.flags.f_contiguous and not mask.flags.c_contiguous:
-        axes.reverse()
-    order = [axes[i] for i in axis_order([mask.shape[axis] for axis in axes])]
-    flat = [axis for axis in range(mask.ndim) if axis not in order]
-    cells = mask.transpose(order + flat).reshape([mask.shape[axis] for axis in order])
+    cells, order = along_long_rows(mask)
     return Runs(mask_table(cells), Frame.of_axes(mask.ndim, tuple(order)))
+
+
+def along_long_rows(image: Array) -> tuple[Array, list[int]]:
+    """Return the image without its axes of length 1, and the order of the axes that it has now."""
+    axes = [axis for axis, side in enumerate(image.shape) if side > 1] or [0]
+    if image.flags.f_contiguous and not image.flags.c_contiguous:
+        axes.reverse()
+    order = [axes[i] for i in axis_order([image.shape[axis] for axis in axes])]
+    flat = [axis for axis in range(image.ndim) if axis not in order]
+    return image.transpose(order + flat).reshape([image.shape[axis] for axis in order]), order
 
 
 def is_plain(mask: Array) -> bool:

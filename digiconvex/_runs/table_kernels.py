@@ -46,11 +46,12 @@ def subtract(rows: Array, table: Array, out: Array) -> int:
 
 
 @Kernel
-def paint(cells: Array, starts: Array, lengths: Array) -> None:
-    for i in range(len(starts)):
-        stretch = cells[starts[i] : starts[i] + lengths[i]]
+def paint(cells: Array, starts: Array, lengths: Array, values: Array) -> None:
+    """Write each run's value over it, the last run first."""
+    for i in range(len(starts) - 1, -1, -1):
+        stretch, value = cells[starts[i] : starts[i] + lengths[i]], values[i]
         for j in range(len(stretch)):
-            stretch[j] = True
+            stretch[j] = value
 
 
 @Kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._lattice.arrays import SAFE, box_of, compact, encode, exact, shape_of, strides_of, translate
 from .._runtime.kernel import Array
-from .table_kernels import keep_peaks, subtract
+from .table_kernels import keep_peaks, paint, subtract
 
 # Below this many runs the hull kernel is quicker than pruning for it.
 _WORTH_PRUNING = 256
@@ -69,6 +69,16 @@ def run_ends(table: Array) -> Array:
     ends = np.repeat(table[:, :-1], 2, axis=0)
     ends[1::2, -1] = table[:, -1]
     return ends
+
+
+def paint_runs(image: Array, table: Array, values: Array) -> None:
+    """Give the cells of each run its value, in a C-ordered image. Of two runs, the first wins."""
+    starts, sizes = encode(table, [0] * image.ndim, image.shape), lengths(table, image.ndim - 1)
+    # Values are only copied, so one build per item size serves every dtype.
+    cells, values = image.reshape(-1), values.astype(image.dtype)
+    if image.dtype != object:
+        cells, values = cells.view(f"i{image.itemsize}"), values.view(f"i{image.itemsize}")
+    paint(cells, starts, sizes, values, steps=int(sizes.sum()) // 4)
 
 
 def row_extents(table: Array) -> Array:

@@ -10,18 +10,30 @@ import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from typing import Any
 
 import numba
 
 _NAME = "digiconvex"
+_limit = ContextVar("threads", default=sys.maxsize)
+
+
+@contextmanager
+def limited(count: int) -> Iterator[None]:
+    """Use at most this many threads within, as when a scheduler already keeps the cores busy."""
+    token = _limit.set(count)
+    try:
+        yield
+    finally:
+        _limit.reset(token)
 
 
 def thread_count() -> int:
     # Asking Numba would start its pool. Until then, nobody has set a number.
     if _pool_started() and _State.pool_usable:
-        return int(numba.get_num_threads())
-    return int(numba.config.NUMBA_NUM_THREADS)
+        return min(int(numba.get_num_threads()), _limit.get())
+    return min(int(numba.config.NUMBA_NUM_THREADS), _limit.get())
 
 
 def parts_for(work: float, grain: float) -> int:

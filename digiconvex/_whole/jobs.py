@@ -4,7 +4,7 @@ TEST      the answer equals the number of points if the set is convex
 COUNT     the lattice points of the hull
 VOLUME    d! times the hull's volume
 DESCRIBE  as COUNT, and writes one line of FACTS
-CORNERS   writes points with the same hull, up to 3D its vertices; the answer counts them
+CORNERS   writes the hull's vertices, in the plane counter-clockwise; the answer counts them
 RUNS      writes the hull's runs; the answer counts them
 
 With EVEN added, COUNT and RUNS take only the points whose coordinates are all even, and halve them.

@@ -5,11 +5,24 @@ from typing import NamedTuple
 import numpy as np
 
 from .._hull.facet_kernels import Options, begin, grow
-from .._hull.workspace import ALIVE, SLOTS, WORK, Workspace, new_workspace
-from .._lattice.plane_kernels import Planes, Rows
+from .._hull.workspace import (
+    ALIVE,
+    LOCAL,
+    POINTS,
+    RANK,
+    SLOTS,
+    STAMP,
+    WORK,
+    Workspace,
+    items,
+    new_workspace,
+)
+from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
+from .._lattice.plane_kernels import Planes, Rows, span_corners
 from .._lattice.simplex_kernels import coordinate_planes, span
-from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined
-from .jobs import COUNT, EVEN, NOT_CONVEX, RUNS, TEST
+from .._lattice.vectors import dot
+from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, outlined
+from .jobs import CORNERS, COUNT, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST
 from .loading_kernels import (
     CURSOR,
     ORIGIN,
@@ -29,7 +42,7 @@ class Space(NamedTuple):
     planes: Planes
     hull: Workspace
     corners: Array
-    walls: Array
+    walls: Array  # the facets, then each equation from both sides
     budget: int
 
 
@@ -44,7 +57,7 @@ def any_space(room: int, dimension: int, most_rows: int) -> Space:
         Planes(near, corners, np.ones(size), 0.0, None),
         new_workspace(2 * room, size, facets),
         np.empty(size, np.int64),
-        np.empty((facets + size, size)),
+        np.empty((facets + 2 * size, size)),
         12 * most_rows,
     )
 
@@ -73,7 +86,7 @@ def _keep_corners(space: Space, count: int, bits: int, test: bool) -> int:
 
 
 @helper
-def _find_walls(space: Space, count: int, budget: int) -> int:
+def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
     """Write inequalities for the hull of the rows; return their number, or a status."""
     hull, planes, size, bound = space.hull, space.planes, len(space.corners), 1.0
     for axis in range(size - 1):
@@ -84,17 +97,24 @@ def _find_walls(space: Space, count: int, budget: int) -> int:
     if rank < 0:
         return WIDE
     # No coordinate is negative, so `bound` is one on every minor, and the slack can stay 0.
-    options, corners = Options(bound < 2.0**53, True, False), space.corners[:rank]
+    options, corners = Options(bound < 2.0**53, merges, False), space.corners[:rank]
     begin(hull, planes, space.rows, count, corners)
     status = grow(hull, planes, space.rows, corners, options, budget)
     if status:
         return status
     found = 0
     for facet in range(hull.counters[SLOTS]):
-        for copy in range(2 if rank <= facet < size else hull.table[facet, ALIVE]):
-            for j in range(size):  # an equation bounds from both sides
-                space.walls[found, j] = -planes.near[facet, j] if copy else planes.near[facet, j]
+        if hull.table[facet, ALIVE]:
+            for j in range(size):
+                space.walls[found, j] = planes.near[facet, j]
             found += 1
+    for facet in range(rank, size):
+        for j in range(size):
+            space.walls[found, j], space.walls[found + 1, j] = (
+                planes.near[facet, j],
+                -planes.near[facet, j],
+            )
+        found += 2
     return found
 
 
@@ -127,27 +147,18 @@ def _next_row(box: Array, step: int) -> bool:
     return False
 
 
-@helper
-def solve_space(table: Array, job: int, space: Space, out: Array) -> tuple[int, int, int]:
-    """Do a job on a set that is not empty, if it is TEST, COUNT or RUNS."""
-    box, shift, dimension = space.loaded.box, int(job >= EVEN), space.loaded.box.shape[1]
-    work, budget = 20 * table.size * dimension, space.budget + 200 * len(table)
-    if COUNT < job < RUNS:
-        return 0, PAUSED, 0
-    size, count = load(table, job, space.loaded)
-    if 0 < count < NOT_CONVEX:
-        bits = hash_bits(len(table)) if table.shape[1] == dimension else 0
-        count = _keep_corners(space, count, bits, job == TEST)
-    if count < 0 or count == NOT_CONVEX:
-        return size, count, work
-    walls, total = _find_walls(space, count, 4 * budget), 0
-    if walls < 0:
-        return size, walls, work + 4 * budget
-    work += space.hull.counters[WORK]
+@outlined
+def _sweep(
+    space: Space, walls: int, job: int, most: int, budget: int, out: Array
+) -> tuple[int, int]:
+    """Count the points within the walls until they are over `most`, or write their runs.
+
+    Return their number, or PAUSED, and the work.
+    """
+    box, shift, dimension, total = space.loaded.box, int(job >= EVEN), len(space.corners) - 1, 0
     for axis in range(dimension):
         box[CURSOR, axis] = 0
-    for _ in range(budget // walls):
-        work += 2 * walls
+    for row in range(budget // walls):
         first, final = _row_bounds(space.walls, walls, box)
         first, final = first + shift >> shift, final >> shift
         if job & ~EVEN != RUNS:
@@ -158,6 +169,91 @@ def solve_space(table: Array, job: int, space: Space, out: Array) -> tuple[int, 
             out[total, dimension] = out[total, dimension - 1] + final
             out[total, dimension - 1] += first
             total += 1
-        if (job == TEST and total > size) or not _next_row(box, 1 + shift):
-            return size, total, work
-    return size, PAUSED, work
+        if total > most or not _next_row(box, 1 + shift):
+            return total, 2 * walls * (row + 1)
+    return PAUSED, 2 * budget
+
+
+@outlined
+def _list_vertices(space: Space, count: int, out: Array, writes: bool) -> int:
+    """A point of the boundary is a vertex unless another lies on all its facets."""
+    hull, found = space.hull, 0
+    for point in range(count):
+        hull.marks[point, STAMP] = 0  # how many facets list it
+    for facet in range(hull.counters[SLOTS]):
+        for at in items(hull.table, facet, POINTS):
+            hull.marks[hull.pool[at], STAMP] += hull.table[facet, ALIVE]
+    for point in range(count):
+        degree, most = hull.marks[point, STAMP], 0
+        for other in range(count if degree else 0):
+            hull.marks[other, LOCAL] = 0  # how many it shares with this point
+        for facet in range(hull.counters[SLOTS] if degree else 0):
+            listed = False
+            for at in items(hull.table, facet, POINTS):
+                listed |= hull.pool[at] == point
+            if listed and hull.table[facet, ALIVE]:
+                for at in items(hull.table, facet, POINTS):
+                    other = int(hull.pool[at])
+                    hull.marks[other, LOCAL] += other != point
+                    most = max(most, hull.marks[other, LOCAL])
+                if hull.table[facet, POINTS + 1] == hull.counters[RANK] - 1:  # a simplex
+                    most = 0
+                    break
+        if most < degree or (point == 0 and hull.counters[RANK] == 1):
+            for axis in range(len(space.corners) - 1 if writes else 0):
+                out[found, axis] = (
+                    int(space.rows.near[point, axis]) + space.loaded.box[ORIGIN, axis]
+                )
+            found += 1
+    return found
+
+
+@outlined
+def _volume(space: Space, count: int, budget: int) -> int:
+    """Return d! times the volume, from pyramids over a triangulated boundary, or a status."""
+    hull, planes, dimension, bound = space.hull, space.planes, len(space.corners) - 1, 1.0
+    if hull.counters[RANK] <= dimension:
+        return 0
+    for axis in range(dimension):
+        bound *= planes.reach[axis] * (axis + 1)
+    if dimension > MOST_COFACTOR_DIMENSIONS or bound >= 2.0**52:
+        return WIDE
+    status, total = _find_walls(space, count, False, budget), 0.0
+    for facet in range(hull.counters[SLOTS] if status > 0 else 0):
+        if hull.table[facet, ALIVE]:
+            for i in range(dimension):
+                planes.corners[facet, i] = hull.pool[hull.table[facet, POINTS] + i]
+            span_corners(planes, facet, space.rows)
+            total += abs(dot(planes.near, facet, space.rows.near, 0))
+    return int(total) if status > 0 else status
+
+
+@helper
+def solve_space(table: Array, job: int, space: Space, out: Array) -> tuple[int, int, int]:
+    """Do a job other than VOLUME on a set that is not empty."""
+    dimension = space.loaded.box.shape[1]
+    work, budget = 20 * table.size * dimension, space.budget + 200 * len(table)
+    size, count = load(table, job, space.loaded)
+    if 0 < count < NOT_CONVEX:
+        bits = hash_bits(len(table)) if table.shape[1] == dimension else 0
+        count = _keep_corners(space, count, bits, job == TEST)
+    if count < 0 or count == NOT_CONVEX:
+        return size, count, work
+    walls = _find_walls(space, count, True, 4 * budget)
+    if walls < 0:
+        return size, walls, work + 4 * budget
+    work, rank = work + space.hull.counters[WORK], space.hull.counters[RANK]
+    if job in (CORNERS, DESCRIBE):
+        work += count * walls * dimension
+        vertices = _list_vertices(space, count, out, job == CORNERS)
+        if job == CORNERS:
+            return size, vertices, work
+        out[0, 1], out[0, 2] = vertices, rank - 1
+    total, spent = _sweep(space, walls, job, size if job == TEST else NOT_CONVEX, budget, out)
+    if job != DESCRIBE or total < 0:
+        return size, total, work + spent
+    for wall in range(walls - 2 * (dimension + 1 - rank)):  # on integers, h < 0 means h + 1 ≤ 0
+        space.walls[wall, dimension] += 1
+    out[0, 0] = _sweep(space, walls, COUNT, NOT_CONVEX, budget, out)[0]
+    out[0, 3] = _volume(space, count, 4 * budget)
+    return size, total if out[0, 3] >= 0 else out[0, 3], 2 * (work + spent)

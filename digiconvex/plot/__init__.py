@@ -1,24 +1,28 @@
-"""Pictures of the paper's algorithms. They need the ``plot`` extra; see also `Report.plot`."""
+"""Pictures of the paper's algorithms and of label images. They need the ``plot`` extra."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._auto import listing
-from .._input import Points, as_source, require_plane
+from .._auto.regions import with_hulls
+from .._chunks.regions import region_table
+from .._chunks.sources import as_chunked
+from .._input import Points, as_labels, as_source, require_plane
 from .._plane.steps import steps_of
 from .._pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
 from .._scan.scan import surrounding
-from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas
+from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas, new_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["quickhull_steps", "surrounding_set"]
+__all__ = ["quickhull_steps", "regions", "surrounding_set"]
 
 
 def __dir__() -> list[str]:
@@ -71,6 +75,47 @@ def quickhull_steps(points: Points, axes: "Sequence[Axes] | Array | None" = None
     entries = axes[0].get_legend_handles_labels()
     axes[len(steps) - 1].legend(*entries, loc="upper left", bbox_to_anchor=(1, 1), markerscale=2)
     return axes
+
+
+def regions(labels: ArrayLike, ax: "Axes | None" = None, *, padded: bool = False) -> "Axes":
+    """Draw a label image's regions by solidity, with what their hulls add; return the axes.
+
+    An image that is not planar, or is read in blocks, is drawn as solidity against size.
+
+    Parameters
+    ----------
+    labels : array_like of integers
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; by default, a new figure.
+    padded : bool
+        As in `digiconvex.check_regions`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> regions([[1, 1, 0], [7, 0, 7]]).get_title()
+    '1 of 2 regions are digital convex'
+    """
+    ax, table = ax or new_axes(), finish(region_table(labels, padded))
+    image = None if as_chunked(labels, "biuf") else as_labels(labels)
+    measure = "padded solidity" if padded else "solidity"
+    if image is not None and image.ndim == 2 and len(table["label"]):
+        rows = np.searchsorted(table["label"], image).clip(max=len(table["label"]) - 1)
+        added = (finish(with_hulls(image, padded)) != 0) & (image == 0)
+        colours = require("matplotlib.colors", "plot").ListedColormap([MISSING_COLOUR])
+        ax.imshow(np.ma.masked_array(added, ~added), cmap=colours)
+        shown = ax.imshow(np.ma.masked_array(table["solidity"][rows], image == 0), vmax=1)
+        ax.figure.colorbar(shown, ax=ax, label=f"{measure}; orange is missing")
+    else:
+        ax.scatter(table["n_points"], table["solidity"], s=12, color=SET_COLOUR)
+        ax.set(xscale="log", xlabel="points", ylabel=measure)
+    ax.set_title(
+        f"{table['convex'].sum():,} of {len(table['convex']):,} regions are digital convex"
+    )
+    return ax
 
 
 def surrounding_set(points: Points, ax: "Axes | None" = None) -> "Axes":

@@ -54,9 +54,9 @@ def test_against_the_edge_formula_on_both_sides_of_a_machine_index(bits):
 
 
 def test_a_prime_that_divides_the_form_is_left_out(monkeypatch):
-    points, prime = np.array([(0, 0), (1009, 1), (3, 700)]), barvinok._prime
-    monkeypatch.setattr(barvinok, "_prime", lambda bits, rank: prime(bits, rank) if rank else 7)
-    for shift in range(14):  # every residue of the index modulo 7 comes up
+    points, primes = np.array([(0, 0), (1009, 1), (3, 700)]), [11, 2**31 - 1, 1_000_000_007]
+    monkeypatch.setattr(barvinok, "_prime", lambda bits, rank: primes[rank])
+    for shift in range(22):  # every residue of the index modulo 11 comes up
         points[2, 0] += 1
         assert dc.count_lattice_points(points, method="barvinok") == dc.count_lattice_points(
             points

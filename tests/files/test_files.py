@@ -133,6 +133,7 @@ def outcome(data):
         return str(error)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_fuzzed_files_never_crash_and_both_parsers_agree(monkeypatch):
     rng, kinds = np.random.default_rng(0), set()
     seeds = [s.encode() if isinstance(s, str) else s for s in SAME_POINTS.values()]

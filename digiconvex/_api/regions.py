@@ -1,0 +1,99 @@
+"""Label images, and hulls as images."""
+
+from numpy.typing import ArrayLike
+
+from .._auto.regions import with_hulls
+from .._chunks.graphs import Graph
+from .._chunks.regions import region_table
+from .._chunks.sources import as_chunked
+from .._input import as_array, as_labels, as_source
+from .._runtime.kernel import Array
+from .._runtime.tasks import finish
+
+
+def check_regions(
+    labels: ArrayLike, *, padded: bool = False, progress: bool | None = None
+) -> dict[str, Array]:
+    """Test every region of a label image, in which 0 is the background.
+
+    Parameters
+    ----------
+    labels : array_like of integers
+        An image of any dimension. A Dask, Zarr, HDF5 or memory-mapped one is read in blocks.
+    padded : bool
+        Count in the closed hull of the points p ± eᵢ/2, which gives scikit-image's ``area_convex``
+        and ``solidity``. It does not change ``convex``.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    dict
+        The columns ``label`` (ascending), ``n_points``, ``n_lattice_points``, ``convex`` and
+        ``solidity``, ready for ``pandas.DataFrame``. A region need not be connected.
+
+    Examples
+    --------
+    >>> table = check_regions([[1, 1, 0], [7, 0, 7]])
+    >>> table["label"].tolist(), table["convex"].tolist(), table["n_lattice_points"].tolist()
+    ([1, 7], [True, False], [2, 3])
+    """
+    return finish(region_table(labels, bool(padded)), progress)
+
+
+def convex_hull_mask(
+    mask: ArrayLike, *, padded: bool = False, progress: bool | None = None
+) -> Array:
+    """Return the mask of the cells whose centres lie in the hull of the true cells' centres.
+
+    Parameters
+    ----------
+    mask : array_like of bool
+    padded : bool
+        Take the closed hull of the points p ± eᵢ/2, as scikit-image's ``convex_hull_image`` does.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray of bool
+        A mask of the same shape. For a Dask array, a Dask array that is not yet computed.
+
+    Examples
+    --------
+    >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
+    [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
+    """
+    if isinstance(chunked := as_chunked(mask), Graph):
+        return chunked.hull_mask(bool(padded))
+    array = as_array(mask, "mask")
+    if array.dtype != bool or not array.ndim:
+        raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
+    return finish(with_hulls(as_source(array), bool(padded)), progress)
+
+
+def convex_hull_regions(
+    labels: ArrayLike, *, padded: bool = False, progress: bool | None = None
+) -> Array:
+    """Paint the hull of each region of a label image with its label.
+
+    A labelled cell keeps its label. Where hulls overlap on the background, the least label wins.
+
+    Parameters
+    ----------
+    labels : array_like of integers
+        An image of any dimension, in which 0 is the background.
+    padded, progress
+        As in `convex_hull_mask`.
+
+    Returns
+    -------
+    ndarray
+        A label image of the same shape and, for booleans or integers, the same dtype.
+
+    Examples
+    --------
+    >>> convex_hull_regions([[0, 7, 0, 0], [2, 0, 2, 0], [0, 7, 0, 0], [5, 0, 0, 5]]).tolist()
+    [[0, 7, 0, 0], [2, 2, 2, 0], [0, 7, 0, 0], [5, 5, 5, 5]]
+    """
+    return finish(with_hulls(as_labels(labels), bool(padded)), progress)

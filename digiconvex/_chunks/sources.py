@@ -1,0 +1,58 @@
+"""Which arrays are read in blocks, and the set that a mask of that kind stands for."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .._auto import methods
+from .._input import MAX_DIMENSION, as_source
+from .._pointset import PointSet
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task, finish, unmeasured
+from . import summary
+from .graphs import Graph
+from .streams import BLOCK_BYTES, Stream
+from .summary import Point, Summary
+
+Chunked = Graph | Stream
+
+
+def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
+    """Return an image with one of these kinds of dtype, if it should not be loaded whole."""
+    if type(array) is np.ndarray or not hasattr(array, "shape"):
+        return None
+    if hasattr(array, "coords") and getattr(array, "chunks", None):  # xarray, around Dask
+        array = array.data
+    dtype = getattr(array, "dtype", None)
+    if not (isinstance(dtype, np.dtype) and dtype.kind in kinds):
+        return None
+    if not 0 < len(array.shape or ()) <= MAX_DIMENSION:
+        return None
+    if hasattr(array, "to_delayed") and hasattr(array, "chunks"):
+        return Graph(array)
+    on_disk = isinstance(array, np.memmap) or hasattr(array, "chunks")
+    is_large = math.prod(array.shape) * dtype.itemsize > BLOCK_BYTES
+    return Stream(array) if on_disk and is_large else None
+
+
+def hull_source(points: Any, progress: bool | None = None) -> Array:
+    """Like `as_source`, for work that needs only the hull: of a chunked mask, the vertices."""
+    if chunked := as_chunked(points):
+        return finish(chunked.summary(), progress).corners.table
+    return as_source(points)
+
+
+def decide(whole: Summary, method: str) -> Task[tuple[PointSet, str, bool]]:
+    """Return a stand-in with a mask's size and hull, the method that tested it, and the verdict."""
+    points = PointSet(whole.corners.table)
+    points.size = int(whole.sizes.sum())
+    if points.is_empty:
+        return (points, *(yield from methods.decide(points, method)))
+    method, total = yield from methods.count_hull(points.polytope, method, enough=points.size)
+    return points, method, total == points.size
+
+
+def witness(chunked: Chunked, whole: Summary) -> Task[Point | None]:
+    sweep = yield from unmeasured(summary.hull_sweep(whole, False))
+    return (yield from chunked.first_missing(sweep))

@@ -1,0 +1,88 @@
+"""What is kept of a block, and the work on one block."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from .._auto import filling
+from .._auto.regions import regions_of
+from .._input import as_integers, as_labels
+from .._lattice.arrays import Box, as_result, translate
+from .._rows.rows import Sweep
+from .._runs import tables
+from .._runs.grouping import Block, grouped
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task
+
+Point = tuple[int, ...]
+
+
+class Summary(NamedTuple):
+    names: Array  # the labels other than 0, ascending
+    sizes: Array
+    corners: Block
+
+    @classmethod
+    def empty(cls, dimension: int) -> "Summary":
+        nothing = np.empty(0, np.int64)
+        table = np.empty((0, dimension), np.int64)
+        return cls(nothing, nothing, Block(table, np.zeros(1, np.int64), dimension))
+
+
+def summarise(cells: Array, origin: Point) -> Task[Summary]:
+    if not cells.size:
+        return Summary.empty(cells.ndim)
+    names, regions, order = yield from regions_of(as_labels(cells))
+    found = yield from filling.corners(regions)
+    table = np.tile(np.array(origin, np.int64), (len(found.table), 1))
+    table[:, order] += found.table
+    names = as_result(as_integers(names, "labels"))
+    return Summary(names, regions.sizes(), Block(table, found.offsets, cells.ndim))
+
+
+def merge(parts: Sequence[Summary]) -> Task[Summary]:
+    dimension = parts[0].corners.dimension
+    names, owners, pieces = np.unique(
+        np.concatenate([part.names for part in parts]), return_inverse=True, return_counts=True
+    )
+    sizes = np.zeros(len(names), np.int64)
+    np.add.at(sizes, owners, np.concatenate([part.sizes for part in parts]))
+    table = np.concatenate([part.corners.table for part in parts])
+    owners = np.repeat(owners, np.concatenate([np.diff(part.corners.offsets) for part in parts]))
+    split = pieces[owners] > 1  # only the regions that came in pieces need a new hull
+    which, joined = grouped(table[split], owners[split], dimension)
+    joined = yield from filling.corners(joined)
+    table = np.concatenate([table[~split], joined.table])
+    owners = np.concatenate([owners[~split], which[joined.owners()]])
+    return Summary(names, sizes, grouped(table, owners, dimension)[1])
+
+
+def hull_sweep(summary: Summary, padded: bool) -> Task[Sweep | None]:
+    """Prepare to list the runs of a mask's hull, if it has any."""
+    return (
+        (yield from filling.sweep_of(summary.corners.table, padded)) if len(summary.names) else None
+    )
+
+
+def runs_within(sweep: Sweep | None, origin: Point, shape: Point) -> Task[Array]:
+    """Return the hull's runs in a block, from the corner of that block."""
+    if sweep is None or 0 in shape:
+        return np.empty((0, len(shape) + 1), np.int64)
+    window: Box = list(origin), [low + side - 1 for low, side in zip(origin, shape, strict=True)]
+    return translate((yield from sweep.table(window)), [-low for low in (*origin, origin[-1])])
+
+
+def painted(runs: Array, shape: Point) -> Array:
+    mask = np.zeros(shape, bool)
+    tables.paint_runs(mask, runs, np.ones(len(runs), bool))
+    return mask
+
+
+def first_missing(cells: Array, origin: Point, runs: Array) -> Point | None:
+    """Return the first point of the runs, in lexicographic order, that a block of a mask lacks."""
+    lacking = painted(runs, cells.shape)
+    np.greater(lacking, cells, out=lacking)
+    if not lacking.any():
+        return None
+    return tuple(np.add(origin, np.unravel_index(lacking.argmax(), cells.shape)).tolist())

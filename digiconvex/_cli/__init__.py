@@ -1,0 +1,118 @@
+"""The command line: its flags, and its exit status. `output` prints the results."""
+
+import argparse
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+
+from .. import __version__
+from .._auto.methods import TESTING_METHODS
+from .._files.options import FORMATS, Options
+from .._files.reader import opened
+from .._precompile import precompile
+from .output import show
+
+_CONVEX, _NOT_CONVEX, _ERROR, _INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parse(arguments)
+    sys.set_int_max_str_digits(0)
+    try:
+        if options.precompile:
+            precompile()
+        return max([_try_file(name, options) for name in options.files], default=_CONVEX)
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
+        return _ERROR
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="digiconvex",
+        description="Decide exactly whether sets of lattice points are digital convex.",
+        epilog="Exit status: 0 if all are convex, 1 if one is not, 2 after an error.",
+    )
+    add = parser.add_argument
+    add("files", nargs="*", metavar="FILE", help="a table, vertex list, array or image; - is stdin")
+    add("--json", action="store_true", help="print one JSON object per file")
+    add("--columns", type=_columns, metavar="A,B", help="coordinates, by name or position from 0")
+    add("--method", choices=TESTING_METHODS, default="auto", help="the test to run")
+    add("--missing", type=Path, metavar="OUT.csv", help="write the missing points")
+    add("--limit", type=int, metavar="N", help="write at most N missing points")
+    add("--plot", type=Path, metavar="OUT.png", help="draw the set, its hull and what is missing")
+    add("--regions", dest="labels", action="store_true", help="test each region of a label image")
+    add("--padded", action="store_true", help="count in scikit-image's padded hull")
+    add("--mask", action="store_true", help="read an array or table as an image")
+    add("--background", type=_value, metavar="VALUE", help="its stored value, or 0xRRGGBB")
+    add("--dataset", metavar="NAME", help="which array of a file to read")
+    add("--split", action="store_true", help="give a result for each time, channel and scene")
+    add("--format", choices=FORMATS, help="what a text file is, if that is unclear")
+    add("--no-count", dest="count", action="store_false", help="stop at the verdict and witness")
+    add("--precompile", action="store_true", help="compile and cache all kernels now")
+    # Flags may be abbreviated, and newer ones must not make that ambiguous.
+    add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)
+    add("--version", action="version", version=f"digiconvex {__version__}")
+    options = parser.parse_intermixed_args(arguments)
+    if options.precompile and not options.files:
+        return options
+    if not options.files and (sys.stdin is None or sys.stdin.isatty()):
+        parser.error("give a FILE, or pipe points to standard input")
+    options.files = options.files or ["-"]
+    outputs = [path for path in (options.missing, options.plot) if path]
+    if outputs and len(options.files) > 1:
+        parser.error("--missing and --plot take one file")
+    if options.missing and options.labels:
+        parser.error("--missing takes one set, without --regions")
+    if options.padded and not options.count:
+        parser.error("--padded is a way to count, so it does not go with --no-count")
+    if options.labels and options.method != "auto":
+        parser.error("--regions has no choice of --method")
+    if options.labels and not options.count:
+        parser.error("--regions always counts")
+    if options.limit is not None and not options.missing:
+        parser.error("--limit goes with --missing")
+    paths = [Path(options.files[0]), *outputs]
+    if len({path.resolve() for path in paths}) < len(paths):
+        parser.error("an output would overwrite the input or the other output")
+    return options
+
+
+def _value(text: str) -> int:
+    return int(text, 16 if text.lower().startswith("0x") else 10)
+
+
+def _columns(text: str) -> list[int | str]:
+    names = [name.strip() for name in text.split(",")]
+    return [int(name) if re.fullmatch(r"-?\d+", name) else name for name in names]
+
+
+def _try_file(name: str, options: argparse.Namespace) -> int:
+    reading = Options(*(getattr(options, field) for field in Options._fields))
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
+            with opened(sys.stdin.buffer if name == "-" else name, reading) as entries:
+                convex = show(name, entries, options)
+            sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        _complain(f"{error.filename or name}: {error.strerror or error}")
+    except (ValueError, TypeError) as error:
+        _complain(str(error))
+    except (ImportError, MemoryError) as error:
+        _complain(f"{name}: {str(error) or 'out of memory'}")
+    else:
+        return _CONVEX if convex else _NOT_CONVEX
+    return _ERROR
+
+
+def _complain(message: str) -> None:
+    if sys.stderr is not None:  # print would fall back on standard output
+        print(f"digiconvex: {message}", file=sys.stderr)

@@ -1,0 +1,147 @@
+"""What the command prints and writes."""
+
+import csv
+import json
+import sys
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import plot
+from .._api.batch import count_batch
+from .._api.convexity import check
+from .._api.counting import missing_points
+from .._api.regions import check_regions
+from .._api.report import Report
+from .._files.reader import Entry
+from .._runtime.kernel import Array
+from .._runtime.lazy import require
+
+_FIELDS = (
+    "convex",
+    "n_points",
+    "dimension",
+    "method",
+    "n_lattice_points",
+    "n_missing",
+    "solidity",
+    "witness",
+)
+_COUNTS = ("n_lattice_points", "n_missing", "solidity")
+
+
+def show(name: str, entries: list[Entry], options: Namespace) -> bool:
+    """Print the results for one file, and tell whether all its sets are convex."""
+    if len(entries) > 1 and (options.missing or options.plot):
+        raise ValueError(f"--missing and --plot take one set, and it holds {len(entries)}")
+    if options.labels:
+        return _show_regions(name, entries, options)
+    if options.padded and entries[0][1].dtype != bool:
+        raise ValueError("--padded is for pixels, and it lists points; --mask reads it as an image")
+    if "set" in entries[0][0] and options.method == "auto":
+        return _show_batch(name, entries, options)
+    verdicts = [_show_set(name, place, points, options) for place, points in entries]
+    return all(verdicts)
+
+
+def _show_set(name: str, place: dict[str, int], points: Any, options: Namespace) -> bool:
+    report = check(points, method=options.method)
+    padded = _padded_counts(points) if options.padded else {}
+    if options.json:
+        fields = [field for field in _FIELDS if options.count or field not in _COUNTS]
+        facts = {field: getattr(report, field) for field in fields}
+        print(json.dumps({"file": name, **place, **facts, **padded}))
+    else:
+        title = ", ".join([name, *(f"{axis} {index}" for axis, index in place.items())])
+        _print_as_found(title, report, options.count, padded)
+    if options.missing:
+        method: Any = "auto" if options.method == "quickhull" else options.method
+        missing = missing_points(points, limit=options.limit, method=method)
+        with options.missing.open("w", newline="") as file:
+            _write_points(file, missing)
+    if options.plot:
+        _save_plot(report.plot, report.dimension == 3, options.plot)
+    return report.convex
+
+
+def _padded_counts(mask: Any) -> dict[str, Any]:
+    table = check_regions(mask, padded=True)
+    return {key: table[key].item() for key in ("n_lattice_points", "solidity") if len(table[key])}
+
+
+def _print_as_found(title: str, report: Report, counts: bool, instead: dict[str, Any]) -> None:
+    """Print each fact as soon as it is known, since a count can take far longer than a verdict."""
+    shown: list[str] = []
+    for field in ("convex", "witness", "n_lattice_points")[: 2 + counts]:
+        getattr(report, field)
+        lines = repr(report).replace("Report", title, 1).splitlines()
+        for line in lines:
+            key = line.split()[0] if line.startswith("  ") else ""
+            if line not in shown and (counts or key not in _COUNTS):
+                if key in instead:
+                    value = format(instead[key], ".6g" if key == "solidity" else ",")
+                    line = f"{line.rpartition(' ')[0]} {value} (padded)"
+                print(line, flush=True)
+        shown = lines
+
+
+def _show_batch(name: str, entries: list[Entry], options: Namespace) -> bool:
+    """Count many sets of points, those of each dimension in one batch."""
+    dimensions = np.array([points.shape[1] for _, points in entries])
+    counts = np.zeros((len(entries), 2), object)
+    for dimension in np.unique(dimensions):
+        alike = np.flatnonzero(dimensions == dimension)
+        counts[alike] = count_batch([entries[i][1] for i in alike], None, False, None)
+    rows = []
+    for (place, points), (size, total) in zip(entries, counts.tolist(), strict=True):
+        rows.append(
+            {**place, "convex": size == total, "n_points": size, "dimension": points.shape[1]}
+        )
+        if options.count:
+            rows[-1] |= dict(zip(_COUNTS, (total, total - size, size / total), strict=True))
+    if options.json:
+        print(*(json.dumps({"file": name, **row}) for row in rows), sep="\n")
+    else:
+        _print_table(name, list(rows[0]), rows, options)
+    return all(row["convex"] for row in rows)
+
+
+def _show_regions(name: str, entries: list[Entry], options: Namespace) -> bool:
+    every: list[dict[str, Any]] = []
+    for place, labels in entries:
+        table = check_regions(labels, padded=options.padded)
+        columns = (column.tolist() for column in table.values())
+        rows = [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+        if options.json:
+            print(json.dumps({"file": name, **place, "regions": rows}))
+        every += ({**place, **row} for row in rows)
+    if not options.json:
+        _print_table(name, [*place, *table], every, options)
+    if options.plot:
+        _save_plot(lambda ax: plot.regions(labels, ax, padded=options.padded), False, options.plot)
+    return all(row["convex"] for row in every)
+
+
+def _print_table(
+    name: str, header: list[str], rows: Iterable[dict[str, Any]], options: Namespace
+) -> None:
+    if len(options.files) > 1:
+        print(f"# {name}")
+    writer = csv.DictWriter(sys.stdout, header, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(rows)
+
+
+def _write_points(file: Any, points: Array) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    for start in range(0, len(points), 1 << 16):
+        writer.writerows(points[start : start + (1 << 16)].tolist())
+
+
+def _save_plot(draw: Any, in_space: bool, path: Path) -> None:
+    figure = require("matplotlib.figure", "plot").Figure(layout="compressed")  # needs no display
+    draw(figure.add_subplot(projection="3d" if in_space else None))
+    figure.savefig(path, dpi=150)

@@ -1,0 +1,132 @@
+"""Choosing a reader by a file's content."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from .._runtime.kernel import Array
+from . import digital, fields, images, polytopes, volumes
+from .layout import lines_of
+from .options import Options, doubt
+from .raster import Raster, loaded
+from .refusals import refuse_known
+from .text import as_lines, parse_table
+from .volumes import Source
+
+_HEAD = 4096
+_PICTURE = rb"\x89PNG|GIF8[79]a|BM.{8}.{2}\0\0.\0\0\0|P[1-6]\s+(#[^\n]*\s+)*\d+\s+(#[^\n]*\s+)*\d"
+_OLD_NORMALIZ = rb"\d *\n\s*(polytope|vertices|inequalities|equations|integral_closure|cone)\s*$"
+_READERS: dict[bytes, Callable[[Source, Options], Raster]] = {
+    rb"\x93NUMPY": volumes.read_npy,
+    rb"NRRD000\d": volumes.read_nrrd,
+    rb"\x1f\x8b|.{344}n\+1\0|.{4}n\+2\0": volumes.read_nifti,
+    _PICTURE: lambda source, options: images.read_picture(source.file, options),
+}
+_CONTAINERS: dict[bytes, Callable[[Source, Options], Raster]] = {
+    rb"II[*+]\0|MM\0[*+]": lambda source, options: images.read_tiff(source.file, options),
+    rb"PK\x03\x04": volumes.read_npz,
+    rb"MATLAB \d\.\d MAT-file": volumes.read_matlab,
+    rb"(.{512}|.{1024}|.{2048})?\x89HDF\r\n": volumes.read_hdf5,
+}
+
+
+def read_folder(path: Path, options: Options) -> Raster | list[Array]:
+    if not any((path / name).exists() for name in ("zarr.json", ".zarray", ".zgroup")):
+        raise IsADirectoryError(21, "Is a directory", str(path))
+    return _chosen(_guarded(lambda: volumes.read_zarr(path, options)), options)
+
+
+def read_file(source: Source, suffix: str, options: Options) -> Raster | list[Array]:
+    """Return an array that may be an image, or the sets of points that the file lists."""
+    head = source.file.read(_HEAD)
+    source.file.seek(0)
+    readers = {} if options.format else _CONTAINERS | _READERS
+    signature = next((mark for mark in readers if re.match(mark, head, re.DOTALL)), None)
+    if options.dataset is not None and signature not in _CONTAINERS:
+        raise ValueError("it holds one array, so there is no dataset to choose")
+    if signature:
+        return _chosen(_guarded(lambda: readers[signature](source, options)), options)
+    if digital.is_vol(head) and not options.format:
+        return _chosen(digital.read_vol(source.file.read()), options)
+    refuse_known(head, bool(options.format or options.columns))
+    data = as_lines(source.file.read())
+    is_table = options.format == "table" or options.columns or options.wants_image
+    if not is_table and (sets := _listed_sets(data, suffix, options.format)):
+        return sets
+    table = parse_table(data, options.columns)
+    return (
+        [table]
+        if options.columns and not options.wants_image
+        else Raster(table, may_be_points=not options.columns)
+    )
+
+
+def _chosen(raster: Raster, options: Options) -> Raster | list[Array]:
+    """Keep the columns that were asked for."""
+    if (columns := options.columns) is None:
+        return raster
+    if not raster.may_be_points:
+        raise ValueError("an image has no columns to choose")
+    array = loaded(raster.values)
+    width = array.shape[1] if array.ndim == 2 and array.dtype != bool else 0
+    if not all(not isinstance(column, str) and -width <= column < width for column in columns):
+        raise ValueError(f"its array has {width} unnamed columns, so {list(columns)} is no choice")
+    array = array[:, np.array(columns)]
+    return Raster(array) if options.wants_image else [array]
+
+
+def _guarded(load: Callable[[], Raster]) -> Raster:
+    """Run another library's reader, which can fail in any way on a damaged file."""
+    try:
+        return load()
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:
+        is_ours = type(error) is ValueError and str(error).startswith(("it ", "its "))
+        raise ValueError(error if is_ours else f"it cannot be read: {error}") from None
+
+
+def _listed_sets(data: bytes, suffix: str, format: str | None) -> list[Array] | None:
+    """Read the formats of programs for polytopes and contours; return None for a plain table."""
+    if not format:
+        head = data[: 16 * _HEAD]
+        if re.search(rb"\bamb_space\s+(auto|\d)", head) or re.search(_OLD_NORMALIZ, data[-256:]):
+            return [polytopes.read_normaliz(fields.decoded(data))]
+        if re.search(rb"(?m)^[ \t]*begin\s+[\d*]+\s+\d+\s+(integer|rational|real)", head):
+            return [polytopes.read_cdd(fields.decoded(data))]
+        if re.match(rb"\d+ rbox |\d+[ \t]*\n\d+[ \t]*\n[ \t]*\S+[ \t]+\S", head):
+            raise ValueError("it is input for Qhull; remove its first two lines")
+    start = list(islice(_filled(data), 2))
+    is_chain = format == "freeman" or (not format and suffix == ".fc")
+    if is_chain or (not format and digital.read_chains(start, False)):
+        return digital.read_chains(list(_filled(data)), is_chain)
+    if format or (len(start) == 2 and _begins_with_sizes(data, start[0], start[1], suffix)):
+        return polytopes.read_sized(_filled(data), suffix, format)
+    return None
+
+
+def _filled(data: bytes) -> Iterator[str]:
+    return (line.text for line in lines_of(data) if line.text.strip()[:1] not in ("", "#"))
+
+
+def _begins_with_sizes(data: bytes, first: str, second: str, suffix: str) -> bool:
+    """Tell the two sizes of a matrix from a title, and from the first point of a planar table."""
+    sizes = polytopes.SIZES.fullmatch(first)
+    if not sizes or len(second.split()) != int(sizes[2]):
+        return False
+    note = sizes[3] or ""
+    if (sizes[2] != "2" and not note) or re.search("[MN]:", note) or suffix in (".vrep", ".hrep"):
+        return True
+    try:
+        fits = data.count(b"\n") > int(sizes[1]) and bool(list(polytopes.matrices(_filled(data))))
+    except ValueError:
+        return False
+    if fits and not note and int(sizes[1]) >= 3:
+        doubt(
+            "its first line is read as a point, but also gives the sizes of the rest, as in a "
+            "PALP file; settle it with format= (--format table, or --format palp)"
+        )
+    return fits and bool(note)

@@ -1,0 +1,48 @@
+"""What the user has said about a file."""
+
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal, NamedTuple, get_args
+
+Format = Literal["table", "palp", "latte", "freeman"]
+FORMATS = get_args(Format)
+_doubts: ContextVar[list[str]] = ContextVar("doubts")
+
+
+class Options(NamedTuple):
+    columns: Sequence[int | str] | None = None
+    labels: bool = False
+    mask: bool = False
+    background: int | None = None
+    dataset: str | None = None
+    format: Format | None = None
+    split: bool = False
+
+    @property
+    def wants_image(self) -> bool:
+        return self.labels or self.mask or self.background is not None
+
+
+@contextmanager
+def collecting(doubts: list[str]) -> Iterator[None]:
+    token = _doubts.set(doubts)
+    try:
+        yield
+    finally:
+        _doubts.reset(token)
+
+
+def doubt(message: str) -> None:
+    """Note a guess, which `reader` turns into a warning with the file's name."""
+    _doubts.get().append(message)
+
+
+def choose_dataset(names: Collection[str], wanted: str | None) -> str:
+    listed = ", ".join(map(repr, list(names)[:12])) + ", ..." * (len(names) > 12)
+    if wanted is not None and wanted.strip("/") not in names:
+        raise ValueError(f"it has no dataset {wanted!r}; there are {listed or 'none'}")
+    if wanted is None and len(names) != 1:
+        advice = f"several arrays ({listed}); choose one with dataset= (--dataset)"
+        raise ValueError(f"it holds {advice if names else 'no array of numbers'}")
+    return next(iter(names)) if wanted is None else wanted.strip("/")

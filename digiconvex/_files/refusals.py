@@ -1,0 +1,49 @@
+"""Formats that are recognised only to be refused by name."""
+
+import re
+
+from .volumes import ARCHIVE, PICKLED
+
+_VOLUME = "convert it to NIfTI, NRRD or TIFF"
+_TABLE = "save its points as CSV"
+_MESH = f"{_TABLE}, or pass format='table' (--format table) if it lists nothing else"
+_BINARY = {
+    rb"\xff\xd8\xff": "a JPEG picture, whose compression blurs a mask; save the mask as PNG",
+    rb"RIFF....WEBP": "a WebP picture; save the mask as PNG",
+    rb".{128}DICM": f"a DICOM file; {_VOLUME}",
+    rb".{208}MAP ": f"an MRC volume; {_VOLUME}",
+    rb"\x5c\x01\0\0.{28}(\0\x40\0\0|.{312}ni1\0)": f"an Analyze header; {_VOLUME}",
+    rb"ZISRAWFILE|\xda\xce\xbe\x0a": f"a microscope's CZI or ND2 file; {_VOLUME}",
+    rb"Iout\0": "an ImageJ ROI; save it as a mask, with Edit > Selection > Create Mask",
+    rb"PAR1|ARROW1": "a Parquet or Arrow table; read it with pandas or polars, and pass the table",
+    rb"CDF[\x01\x02\x05]": "a classic NetCDF file; open it with xarray, and pass the array",
+    rb"\xd0\xcf\x11\xe0|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": ARCHIVE,
+}
+_TEXT = {
+    rb"(ObjectType|NDims)\s*=": f"a MetaImage file; {_VOLUME}",
+    rb"# (AmiraMesh|Avizo)|#INRIMAGE": f"an Amira or Inrimage volume; {_VOLUME}",
+    rb"# vtk DataFile": f"a VTK file; {_VOLUME}, or {_TABLE}",
+    rb"ply\s+format ": f"a PLY mesh; {_MESH}",
+    rb"(#[^\n]*\n)*(ST)?C?N?4?n?OFF\s+\d": f"an OFF mesh; {_MESH}",
+    rb"(#[^\n]*\n)*VERSION [\d.]+\s+FIELDS": f"a PCD point cloud; {_MESH}",
+    rb"solid\b[^\n]*\s+facet normal": f"an STL mesh; {_TABLE}",
+    rb"%%MatrixMarket": f"a Matrix Market file; {_TABLE}",
+    rb"DIM\s*=\s*\d+\s.*(CONV_SECTION|INEQUALITIES_SECTION|VALID)": (
+        f"a PORTA file of points or inequalities; {_TABLE}"
+    ),
+    rb"(_application|_type) |.*^(POINTS|VERTICES|FACETS|INEQUALITIES)\n1 ": (
+        f"a polymake file; {_TABLE}, without their first coordinate"
+    ),
+    rb"<\?xml|\{\s*\"|\[\s*[\[{]": f"JSON or XML; {_TABLE}",
+    rb"/\* XPM|#define \w+_width": "an XPM or XBM picture; save it as PNG",
+}
+
+
+def refuse_known(head: bytes, is_table: bool) -> None:
+    if re.match(rb"\x80[\x02-\x05]|\(?[dl]p0\n|cnumpy", head):
+        raise ValueError(PICKLED)
+    text = head.lstrip().replace(b"\r\n", b"\n")
+    for signatures, start in ((_BINARY, head), ({} if is_table else _TEXT, text)):
+        for signature, what in signatures.items():
+            if re.match(signature, start, re.DOTALL | re.MULTILINE):
+                raise ValueError(f"it is {what}")
