@@ -5,7 +5,8 @@ da Fonseca and Gérard, "Efficient Algorithms to Test Digital Convexity".
 """
 
 from . import experiment, jit, plot, random
-from ._api.batch import Batch, count_lattice_points_batch, is_digital_convex_batch
+from ._api.batch import Batch, count_lattice_points_batch, describe_batch, is_digital_convex_batch
+from ._api.census import convex_probability, count_convex_sets
 from ._api.convexity import check, is_digital_convex, is_fully_convex, quickhull_steps
 from ._api.counting import (
     count_lattice_points,
@@ -16,6 +17,7 @@ from ._api.counting import (
 )
 from ._api.hull import Hull, convex_hull, in_convex_hull
 from ._api.regions import check_regions, convex_hull_mask, convex_hull_regions
+from ._api.repairs import fully_convex_envelope, largest_convex_subset, nearest_convex_set
 from ._api.report import Report
 from ._files.reader import read_points, read_sets
 from ._plane.steps import Step
@@ -33,17 +35,23 @@ __all__ = [
     "convex_hull",
     "convex_hull_mask",
     "convex_hull_regions",
+    "convex_probability",
+    "count_convex_sets",
     "count_lattice_points",
     "count_lattice_points_batch",
+    "describe_batch",
     "ehrhart_polynomial",
     "experiment",
+    "fully_convex_envelope",
     "in_convex_hull",
     "is_digital_convex",
     "is_digital_convex_batch",
     "is_fully_convex",
     "jit",
+    "largest_convex_subset",
     "lattice_points",
     "missing_points",
+    "nearest_convex_set",
     "plot",
     "precompile",
     "quickhull_steps",

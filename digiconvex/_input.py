@@ -274,6 +274,18 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
     return count
 
 
+def as_shape(shape: Sequence[int], least: int = 1) -> tuple[int, ...]:
+    sides = tuple(as_count(side, "each side of shape", least) for side in np.atleast_1d(shape))
+    as_dimension(len(sides))
+    return sides
+
+
+def as_dimension(dimension: int) -> int:
+    if as_count(dimension, "the dimension", least=1) > MAX_DIMENSION:
+        raise ValueError(f"the dimension must be at most {MAX_DIMENSION}, not {dimension}")
+    return int(dimension)
+
+
 def require_plane(dimension: int, what: str) -> None:
     if dimension > 2:
         raise ValueError(

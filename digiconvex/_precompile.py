@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 from . import experiment, random
-from ._api import batch, convexity, counting, hull, regions
+from ._api import batch, convexity, counting, hull, regions, repairs
 from ._files.reader import read_points
 from ._runtime import compiler
 from ._runtime.kernel import Array, Kernel
@@ -110,12 +110,18 @@ def _higher_sets() -> None:
     batch.count_lattice_points_batch([_cloud(9, 4, 3)])
 
 
+def _polygons() -> None:
+    random.convex((4, 4), rng=0)
+    repairs.nearest_convex_set(_ball(2, 2))
+    repairs.fully_convex_envelope(_cloud(3, 3, 9))
+
+
 def _barvinok() -> None:
     counting.count_lattice_points(_cloud(3, 2, 10**6), method="barvinok")
 
 
 # The longest come first, so that the workers end together.
-_TOUR = (_space, _higher_sets, _higher_hulls, _plane, _barvinok, _quickhull)
+_TOUR = (_space, _higher_sets, _higher_hulls, _plane, _barvinok, _quickhull, _polygons)
 
 
 def _visit(stop: int) -> None:

@@ -112,17 +112,6 @@ def batch_threads(count, shape):
     return _one_over_two_threads(partial(dc.is_digital_convex_batch, *inputs.subsets(count, shape)))
 
 
-def skimage_over_regions():
-    labels = inputs.coins()
-    assert len(dc.check_regions(labels)["label"]) == 10_000
-    return side_by_side(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
-
-
-def skimage_over_solids():
-    labels = inputs.noisy_ellipsoids()
-    return side_by_side(partial(peers.skimage_solidity, labels), partial(dc.check_regions, labels))
-
-
 def auto_over_best(dimension, size, side, methods):
     """Compare with those named methods that end within seconds."""
     points = np.random.default_rng(0).integers(0, side, (size, dimension))

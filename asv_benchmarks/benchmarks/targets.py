@@ -7,7 +7,7 @@ from typing import NamedTuple
 import digiconvex as dc
 
 from . import comparisons as c
-from . import history, inputs
+from . import history, images, inputs, random_sets
 from .speed_map import CELLS
 
 
@@ -45,6 +45,20 @@ def _count_by_release(size, dimension):
     return history.release_over_ours(points, "dc.count_lattice_points(points)")
 
 
+def _within(seconds, call, *arguments):
+    return most(1, random_sets.over_seconds, seconds, call, *arguments)
+
+
+_REGIONS = {
+    "1e4 coins": (100, inputs.coins, False),
+    "1e4 coins, padded": (100, inputs.coins, True),
+    "400 ellipsoids": (100, inputs.noisy_ellipsoids, False),
+    "400 ellipsoids, padded": (50, inputs.noisy_ellipsoids, True),
+}
+_EXPERIMENTS = {
+    "5x5 subsets": ("subset", 2 * 10**6, {"shape": (5, 5)}),
+    "3D balls of radius 4": ("ball", 50_000, {"radius": 4, "dimension": 3}),
+}
 _BOTH = ("rows", "barvinok")
 _COUNTS = [
     (3, 200, 10**4, _BOTH),
@@ -100,8 +114,39 @@ TARGETS = {
     "batch 1e5 of 3x3x3: Qhull loop / ours": least(30, c.loop_over_batch, 10**5, (3, 3, 3)),
     "batch 1e6 of 5x5: one thread / two": least(1.7, c.batch_threads, 10**6, (5, 5)),
     "batch 1e5 of 3x3x3: one thread / two": least(1.7, c.batch_threads, 10**5, (3, 3, 3)),
-    "regions, 1e4 coins: scikit-image / ours": least(100, c.skimage_over_regions),
-    "regions, 400 ellipsoids: scikit-image / ours": least(100, c.skimage_over_solids),
+    **{
+        f"regions, {name}: scikit-image / ours": least(bound, images.skimage_over_regions, *case)
+        for name, (bound, *case) in _REGIONS.items()
+    },
+    "regions, painted: scikit-image / ours": least(50, images.skimage_over_painting),
+    **{
+        f"chunks of {side}^3, ball in 2048^3: {name}": most(bound, measure, side)
+        for side in (256, 512)
+        for name, bound, measure in (
+            ("ours / sum", 2, images.chunked_over_sum),
+            ("peak / 1.5 GB", 1, images.chunked_memory),
+        )
+    },
+    "chunks, 1e5 regions: peak / volume": most(1, images.chunked_regions_memory),
+    **{
+        f"experiment, {name}: release / ours": least(
+            2.5, random_sets.release_over_experiment, *case
+        )
+        for name, case in _EXPERIMENTS.items()
+    },
+    "experiment, 1e8 trials: one thread / two workers": least(
+        1.5, random_sets.one_thread_over_cluster
+    ),
+    "describe 1e6 of 5x5: ours / count": most(2, random_sets.description_over_count),
+    "program, count 21x21: ours / 10 s": _within(10, dc.count_convex_sets, (21, 21)),
+    "program, 1e4 samples of 32x32: ours / 10 s": _within(10, random_sets.samples),
+    **{
+        f"program, {name} {side}x{side}: ours / {limit} s": _within(
+            limit, random_sets.repair, name, side
+        )
+        for name in ("largest_convex_subset", "nearest_convex_set")
+        for side, limit in ((32, 1), (64, 60))
+    },
     **{
         f"count, {size} points within {side} in {d}D: auto / best": most(
             2, c.auto_over_best, d, size, side, methods

@@ -1,6 +1,7 @@
 """Many sets in one call: batches and label images."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -11,7 +12,7 @@ from .._auto import batch
 from .._input import Points, as_array, as_integers, as_points, as_source
 from .._runs.grouping import Block
 from .._runtime.kernel import Array
-from .._runtime.tasks import finish
+from .._runtime.tasks import Task, finish, unmeasured
 
 
 class Batch(NamedTuple):
@@ -86,16 +87,59 @@ def count_lattice_points_batch(
     return count_batch(sets, offsets, False, progress)[:, 1].copy()
 
 
+def describe_batch(
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+) -> dict[str, Array]:
+    """Measure each set and its hull.
+
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    dict
+        The integer columns ``n_points``, ``n_lattice_points``, ``n_missing``, ``n_interior`` (in
+        the relative interior), ``n_vertices``, ``affine_dimension`` (−1 for the empty set) and
+        ``normalized_volume`` (d! times the volume, so 0 for a flat hull).
+
+    Examples
+    --------
+    >>> table = describe_batch([[(0, 0), (3, 0), (0, 3)], [(0, 0), (2, 2)]])
+    >>> table["n_interior"].tolist(), table["normalized_volume"].tolist()
+    ([1, 1], [9, 0])
+    """
+    parts = finish(_by_blocks(batch.describe_sets, sets, offsets, False), progress)
+    return {name: _joined([part[name] for part in parts]) for name in batch.STATISTICS}
+
+
 def count_batch(sets: Any, offsets: Any, test_only: bool, progress: bool | None) -> Array:
     """Return per set its distinct points and its hull's points, as `batch.count_sets` does."""
+    count = partial(batch.count_sets, test_only=test_only)
+    return _joined(finish(_by_blocks(count, sets, offsets, True), progress))
+
+
+def _joined(arrays: list[Array]) -> Array:
+    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+
+
+def _by_blocks(
+    solve: Callable[[Block], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
+) -> Task[list[Any]]:
+    """If `may_flatten`, masks lose their axes of length 1."""
     if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
         points, offsets = as_batch(sets, offsets)
-        return finish(
-            batch.count_sets(Block(points, offsets, points.shape[1]), test_only), progress
-        )
+        return [(yield from solve(Block(points, offsets, points.shape[1])))]
     if offsets is not None or sets.ndim < 2:
         raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
-    return finish(batch.count_masks(as_array(sets, "sets"), test_only), progress)
+    masks, parts, done = as_array(sets, "sets"), [], 0
+    if may_flatten:
+        masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
+    for block in batch.mask_blocks(batch.with_long_rows(masks)):
+        parts.append((yield from unmeasured(solve(block), done / max(len(masks), 1))))
+        done += len(block.offsets) - 1
+    return parts
 
 
 def as_batch(sets: Any, offsets: Any = None) -> Batch:

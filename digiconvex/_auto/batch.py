@@ -1,6 +1,7 @@
-"""Counting for many sets: kernels take all they can, and the drivers take the rest one by one."""
+"""Many sets: kernels take all they can, and the drivers take the rest one by one."""
 
 import math
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from .._pointset import PointSet
 from .._runs.grouping import Block, mask_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
-from .._whole.jobs import COUNT, TEST
+from .._whole.jobs import COUNT, DESCRIBE, FACTS, TEST
 from .._whole.solve import solve_many
 from . import methods
 
+STATISTICS = ("n_points", "n_lattice_points", "n_missing", *FACTS)
 _CELLS_AT_ONCE = 1 << 21
 
 
@@ -22,16 +24,38 @@ def count_sets(block: Block, test_only: bool = False) -> Task[Array]:
 
     If `test_only`, the two are merely unequal for a set that is not convex.
     """
-    table, offsets, dimension = block.planar() if block.dimension == 1 else block
-    counts = yield from solve_many(table, offsets, dimension, TEST if test_only else COUNT)
-    alone = np.flatnonzero(counts[:, 1] < 0).tolist()
+    counts = yield from solve_many(*block.not_on_a_line(), TEST if test_only else COUNT)
+    alone = _test_alone if test_only else _count_alone
+    return (yield from _completed(counts, counts[:, 1] < 0, block, alone))
+
+
+def describe_sets(block: Block) -> Task[dict[str, Array]]:
+    """Return a column for each of the STATISTICS."""
+    size = len(block.offsets) - 1
+    facts = np.zeros((size, len(FACTS)), np.int64)
+    counts = yield from solve_many(*block.not_on_a_line(), DESCRIBE, facts, np.arange(size + 1))
+    left = counts[:, 1] < 0
+    counts = yield from _completed(counts, left, block, _count_alone)
+    facts = yield from _completed(facts, left, block, _describe_alone)
+    (n_points, total), named = counts.T, dict(zip(FACTS, facts.T, strict=True))
+    named["affine_dimension"][n_points == 0] = -1
+    if block.dimension == 1:
+        named["normalized_volume"] = np.maximum(total - 1, 0)
+    columns = zip(STATISTICS, (n_points, total, total - n_points, *named.values()), strict=True)
+    return {name: as_result(column) for name, column in columns}
+
+
+def _completed(
+    results: Array, left: Array, block: Block, solve: Callable[[PointSet], Task[tuple[int, ...]]]
+) -> Task[Array]:
+    """Fill in the rows that the kernels left, as Python integers if int64 will not hold them."""
+    alone = np.flatnonzero(left).tolist()
     for done, i in enumerate(alone):
-        task = _count_alone(point_set(block, i), test_only)
-        pair = yield from unmeasured(task, done / len(alone))
-        counts = exact(counts) if pair[1] >= 2**63 and counts.dtype != object else counts
-        counts[i] = pair
+        row = yield from unmeasured(solve(point_set(block, i)), done / len(alone))
+        results = exact(results) if max(row) >= 2**63 and results.dtype != object else results
+        results[i] = row
         yield Tick(Unit.CALL, 1, done / len(alone))
-    return counts
+    return results
 
 
 def point_set(block: Block, i: int) -> PointSet:
@@ -39,19 +63,28 @@ def point_set(block: Block, i: int) -> PointSet:
     return PointSet.of_runs(table) if block.has_runs else PointSet(table)
 
 
-def _count_alone(points: PointSet, test_only: bool) -> Task[tuple[int, int]]:
-    if test_only:
-        return 1, int((yield from methods.decide(points, "auto"))[1])
+def _test_alone(points: PointSet) -> Task[tuple[int, ...]]:
+    return 1, int((yield from methods.decide(points, "auto"))[1])
+
+
+def _count_alone(points: PointSet) -> Task[tuple[int, ...]]:
     return points.size, (yield from methods.count(points, "auto"))
 
 
-def count_masks(masks: Array, test_only: bool) -> Task[Array]:
-    """Like `count_sets`, for a stack of masks."""
-    counts, cells = np.zeros((len(masks), 2), np.int64), math.prod(masks.shape[1:])
-    masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
-    masks = masks.transpose(0, *(axis + 1 for axis in axis_order(list(masks.shape[1:]))))
-    step = _CELLS_AT_ONCE // max(cells, 1) + 1
-    for start in range(0, len(masks) if cells else 0, step):
-        task = count_sets(mask_block(masks[start : start + step]), test_only)
-        counts[start : start + step] = yield from unmeasured(task, start / len(masks))
-    return counts
+def _describe_alone(points: PointSet) -> Task[tuple[int, ...]]:
+    interior = yield from methods.count(points, "auto", interior=True)
+    vertices = yield from points.polytope.vertices()
+    volume = (yield from methods.volume(points)) * math.factorial(points.dimension)
+    return interior, len(vertices), points.polytope.dimension, int(volume)
+
+
+def mask_blocks(masks: Array) -> Iterator[Block]:
+    """Yield a stack of masks as runs, a few million cells at a time."""
+    step = _CELLS_AT_ONCE // max(math.prod(masks.shape[1:]), 1) + 1
+    for start in range(0, max(len(masks), 1), step):
+        yield mask_block(masks[start : start + step])
+
+
+def with_long_rows(masks: Array) -> Array:
+    """Turn each mask of a stack so that it has few runs, which changes none of its counts."""
+    return masks.transpose(0, *(axis + 1 for axis in axis_order(list(masks.shape[1:]))))

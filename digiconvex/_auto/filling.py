@@ -23,7 +23,7 @@ from .batch import point_set
 def corners(block: Block) -> Task[Block]:
     """Return the vertices of each set's hull."""
     if block.dimension == 1:
-        table, offsets, _ = yield from corners(block.planar())
+        table, offsets, _ = yield from corners(block.not_on_a_line())
         return Block(table[:, 1:], offsets, 1)
     table, offsets, dimension = block
     starts = offsets * (1 + block.has_runs)
@@ -69,7 +69,7 @@ def _padded_sweep(doubled: Block, i: int) -> Task[Sweep]:
 
 def count_padded(block: Block) -> Task[Array]:
     """Return the number of lattice points in each set's padded hull."""
-    doubled = yield from _doubled(block.planar() if block.dimension == 1 else block)
+    doubled = yield from _doubled(block.not_on_a_line())
     counts = (yield from solve_many(*doubled, COUNT | EVEN))[:, 1]
     for i in np.flatnonzero(counts < 0).tolist():
         counts[i] = yield from unmeasured((yield from _padded_sweep(doubled, i)).count())
@@ -79,9 +79,11 @@ def count_padded(block: Block) -> Task[Array]:
 def hull_runs(block: Block, padded: bool = False) -> Task[Block]:
     """Return the lattice points of each set's hull."""
     if block.dimension == 1:
-        table, offsets, _ = yield from hull_runs(block.planar())
+        table, offsets, _ = yield from hull_runs(block.not_on_a_line())
         return Block(table[:, 1:], offsets, 1)
     table, offsets, dimension = block
+    if not len(table):
+        return Block(np.empty((0, dimension + 1), np.int64), offsets, dimension)
     filled = np.flatnonzero(np.diff(offsets))
     low, high = (
         end.reduceat(table[:, : dimension - 1], offsets[filled]) for end in (np.minimum, np.maximum)

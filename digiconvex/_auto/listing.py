@@ -52,7 +52,7 @@ def list_points(
         return nothing
     if (method == "auto" and points.in_unit_cube) or points.polytope.dimension == 0:
         return nothing if missing else as_result(sorted_points(points.points())[:limit])
-    wanted = yield from _room_for(points, limit, missing)
+    wanted = yield from room_for(points, limit, missing, "pass limit= to get some of them")
     if method == "scan":
         scan = Scan(points, reduce)
         found, frame = (yield from scan.missing(wanted, may_stop=limit is not None)), scan.frame
@@ -68,19 +68,19 @@ def list_points(
     return as_result(tables.expand(tables.shifted(table, frame.origin), last))
 
 
-def _room_for(points: PointSet, limit: int | None, missing: bool) -> Task[int]:
+def room_for(points: PointSet, limit: int | None, missing: bool, advice: str) -> Task[int]:
     """Return a bound on the length of the list, having made sure that it fits in memory."""
     polytope = points.polytope
     wide = polytope.frame.outer(polytope.points).dtype == object
     bound = min(cells_of(polytope.box), math.inf if limit is None else limit)
     if not memory.list_fits(int(bound), points.dimension, wide):
         bound = min((yield from count(points, "auto")) - missing * points.size, bound)
-        memory.require_list(int(bound), points.dimension, "pass limit= to get some of them", wide)
+        memory.require_list(int(bound), points.dimension, advice, wide)
     return int(bound)
 
 
 def hull_runs(points: PointSet) -> Task[Array]:
-    """Return the hull's points as runs in the user's coordinates. Its box must fit in memory."""
+    """Return the hull's points as runs in the user's coordinates. They must fit in memory."""
     if points.in_unit_cube:
         return tables.row_extents(tables.as_runs(sorted_points(points.points())))
     found, frame = yield from _find_runs(points, "auto", cells_of(points.polytope.box), False)

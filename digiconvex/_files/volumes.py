@@ -170,7 +170,7 @@ def read_nifti(source: Source, options: Options) -> Raster:
     is_scaled = (image.dataobj.slope, image.dataobj.inter) != (1, 0)
     require_room(image.shape, 8 if is_scaled else image.get_data_dtype().itemsize)
     axes = [SPACE] * 3 + ["time", "channel", UNNAMED, UNNAMED]
-    return Raster(np.array(image.dataobj), axes[: image.ndim])
+    return Raster(np.asarray(image.dataobj).copy("K"), axes[: image.ndim])
 
 
 def read_nrrd(source: Source, options: Options) -> Raster:

@@ -38,11 +38,16 @@ class Block(NamedTuple):
         """Return the set of each line."""
         return np.repeat(np.arange(len(self.offsets) - 1), np.diff(self.offsets))
 
-    def take(self, sets: Array) -> "Block":
-        return gathered(self.table, self.offsets[sets], np.diff(self.offsets)[sets], self.dimension)
+    def points(self) -> tuple[Array, Array]:
+        """Return the sets as points, with their offsets."""
+        if not self.has_runs:
+            return self.table, self.offsets
+        return tables.expand(self.table, self.dimension - 1), np.append(0, np.cumsum(self.sizes()))
 
-    def planar(self) -> "Block":
-        """Return sets on a line as sets in the plane."""
+    def not_on_a_line(self) -> "Block":
+        """Put sets of one dimension into the plane."""
+        if self.dimension != 1:
+            return self
         return Block(np.pad(self.table, [(0, 0), (1, 0)]), self.offsets, 2)
 
 
@@ -54,8 +59,8 @@ def gathered(table: Array, starts: Array, counts: Array, dimension: int) -> Bloc
 
 
 def mask_block(masks: Array) -> Block:
-    """Return the runs of a stack of masks that have cells."""
-    table = mask_table(masks)
+    """Return the runs of a stack of masks."""
+    table = mask_table(masks) if masks.size else np.empty((0, masks.ndim + 1), np.int64)
     offsets = np.append(0, np.cumsum(np.bincount(table[:, 0], minlength=len(masks))))
     return Block(table[:, 1:], offsets, masks.ndim - 1)
 

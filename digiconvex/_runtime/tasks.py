@@ -73,14 +73,18 @@ def race(entries: dict[str, Entry], cost: Callable[[Tick], float]) -> Task[tuple
             yield Tick(tick.unit, tick.amount, done)
 
 
-def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
-    """Run a task as one step of a larger one, whose progress stays at `done`."""
+def within(task: Task[Result], start: float, stop: float) -> Task[Result]:
+    """Run a task as one step of a larger one, whose progress goes from `start` to `stop`."""
     try:
         while True:
-            unit, amount, _ = next(task)
-            yield Tick(unit, amount, done)
+            unit, amount, done = next(task)
+            yield Tick(unit, amount, start + done * (stop - start))
     except StopIteration as finished:
         return finished.value
+
+
+def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
+    return within(task, done, done)
 
 
 def finish(task: Task[Result], progress: bool | None = None) -> Result:

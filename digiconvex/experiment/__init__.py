@@ -6,13 +6,12 @@ added in order. So neither the engine nor an interruption can change a result.
 
 import os
 import time
-from collections import Counter, deque
-from collections.abc import Generator, Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
 from copy import deepcopy
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +20,8 @@ import numpy as np
 from .._input import Seed, as_count
 from .._runtime.tasks import Task, Tick, Unit, finish
 from . import _checkpoint as storage
-from ._chunks import Chunk, Outcome, Sampler, run_chunk
+from ._chunks import MISSING, Outcome, Sampler, Statistic
+from ._engines import Plan, outcomes
 from ._results import Result, Sweep
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ def run(
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
+    statistic: Statistic = MISSING,
     rng: Seed = None,
     chunk_size: int = 10_000,
     executor: "Executor | Client | None" = None,
@@ -47,7 +48,7 @@ def run(
     confidence: float = 0.95,
     progress: bool | None = None,
 ) -> Result:
-    """Draw `trials` random sets and tally how many points each one misses.
+    """Draw `trials` random sets and tally the points that each one misses, and a statistic.
 
     Parameters
     ----------
@@ -57,6 +58,9 @@ def run(
     trials : int
     params : mapping, optional
         The sampler's other arguments.
+    statistic : str or callable
+        What else to tally: a column of `digiconvex.describe_batch`, or a function from a `Batch`
+        to one integer per set.
     rng : int or numpy.random.Generator, optional
         With `chunk_size` it fixes the result. By default it is fresh, or the checkpoint's.
     chunk_size : int
@@ -81,7 +85,7 @@ def run(
     >>> result.interval[0] < 2856 / 65536 < result.interval[1]
     True
     """
-    plan = _Plan(sampler, dict(params or {}), None, (None,), trials, chunk_size)
+    plan = Plan(sampler, dict(params or {}), None, (None,), trials, chunk_size, statistic)
     return _execute(plan, rng, executor, checkpoint, confidence, progress)[0]
 
 
@@ -92,6 +96,7 @@ def sweep(
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
+    statistic: Statistic = MISSING,
     rng: Seed = None,
     chunk_size: int = 10_000,
     executor: "Executor | Client | None" = None,
@@ -107,7 +112,7 @@ def sweep(
     parameter : str
         The name of the sampler's argument to vary.
     values : iterable
-    trials, params, rng, chunk_size, executor, checkpoint, confidence, progress
+    trials, params, statistic, rng, chunk_size, executor, checkpoint, confidence, progress
         As in `run`.
 
     Returns
@@ -121,7 +126,9 @@ def sweep(
     >>> result.table()["fraction"].tolist()
     [1.0, 1.0]
     """
-    plan = _Plan(sampler, dict(params or {}), parameter, tuple(values), trials, chunk_size)
+    plan = Plan(
+        sampler, dict(params or {}), parameter, tuple(values), trials, chunk_size, statistic
+    )
     if not plan.values or parameter in plan.params:
         raise ValueError(f"give {parameter!r} at least one value in `values`, and none in `params`")
     results = _execute(plan, rng, executor, checkpoint, confidence, progress)
@@ -157,60 +164,8 @@ def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Res
     return Sweep(parameter, tuple(state.plan["values"]), results) if parameter else results[0]
 
 
-@dataclass
-class _Plan:
-    sampler: Sampler
-    params: dict[str, Any]
-    parameter: str | None
-    values: tuple[Any, ...]
-    trials: int
-    chunk_size: int
-    seed: int | None = None
-
-    def __post_init__(self) -> None:
-        if not callable(self.sampler):
-            raise TypeError("sampler must be a function, such as digiconvex.random.subset")
-        if isinstance(self.trials, float) and self.trials % 1 == 0:  # 1e8
-            self.trials = int(self.trials)
-        self.trials = as_count(self.trials, "trials", least=1)
-        self.chunk_size = as_count(self.chunk_size, "chunk_size", least=1)
-
-    @property
-    def chunks(self) -> int:
-        return len(self.values) * -(-self.trials // self.chunk_size)
-
-    def chunk(self, number: int) -> Chunk:
-        """Values take turns, so that a partial sweep has them all."""
-        turn, slot = divmod(number, len(self.values))
-        swept = {self.parameter: self.values[slot]} if self.parameter else {}
-        size = min(self.chunk_size, self.trials - turn * self.chunk_size)
-        stream = np.random.SeedSequence(self.seed, spawn_key=(slot, turn))
-        return Chunk(self.sampler, self.params | swept, size, stream, digested=turn == 0)
-
-
-def _outcomes(plan: _Plan, chunks: range, executor: Any) -> Generator[Outcome, None, None]:
-    """Yield the chunks' outcomes in order, with a bounded number of them in flight."""
-    if executor is None:
-        yield from (run_chunk(plan.chunk(number)) for number in chunks)
-        return
-    is_dask = hasattr(executor, "nthreads")
-    workers = sum(executor.nthreads().values()) if is_dask else getattr(executor, "_max_workers", 0)
-    window, options = 4 * (workers or os.cpu_count() or 1), {"pure": False} if is_dask else {}
-    pending: deque[Any] = deque()
-    try:
-        for number in chunks:
-            pending.append(executor.submit(partial(run_chunk, plan.chunk(number)), **options))
-            if len(pending) >= window:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        for future in pending:
-            future.cancel()
-
-
 def _execute(
-    plan: _Plan,
+    plan: Plan,
     rng: Any,
     executor: Any,
     checkpoint: str | os.PathLike[str] | None,
@@ -226,19 +181,20 @@ def _execute(
     state = storage.read(path) if path and path.exists() else None
     plan.seed = _seed(rng, state)
     description = storage.describe(vars(plan))
+    nothing = [Counter[int]() for _ in plan.values]
     if path and state:
         storage.require_plan(path, state.plan, description)
         state = _recognised(plan, state, executor, path)
     else:
-        state = storage.State(description, [Counter() for _ in plan.values])
+        state = storage.State(description, nothing, nothing)
     state = replace(state, generator=state.generator or _origin(rng))
     with closing(_advance(plan, state, executor, path)) as task:
         return _results(finish(task, progress), confidence)
 
 
-def _recognised(plan: _Plan, state: storage.State, executor: Any, path: Path) -> storage.State:
+def _recognised(plan: Plan, state: storage.State, executor: Any, path: Path) -> storage.State:
     """Draw each value's first chunk again; return the state if they are the chunks it holds."""
-    again = list(_outcomes(plan, range(min(state.chunks, len(plan.values))), executor))
+    again = list(outcomes(plan, range(min(state.chunks, len(plan.values))), executor))
     digests = tuple(str(outcome.digest) for outcome in again)
     if state.first is None:
         same = digests == state.digests
@@ -248,6 +204,7 @@ def _recognised(plan: _Plan, state: storage.State, executor: Any, path: Path) ->
     if same:
         return replace(state, digests=digests, first=None, numpy=np.__version__)
     reason = "the sampler now draws other sets from this seed"
+    reason += ", or the statistic gives other values" * callable(plan.statistic)
     if state.numpy not in (None, np.__version__):
         reason += (
             f", probably because it was written with NumPy {state.numpy} and this is NumPy "
@@ -257,12 +214,12 @@ def _recognised(plan: _Plan, state: storage.State, executor: Any, path: Path) ->
 
 
 def _advance(
-    plan: _Plan, state: storage.State, executor: Any, path: Path | None
+    plan: Plan, state: storage.State, executor: Any, path: Path | None
 ) -> Task[storage.State]:
     saved_at, saved = -np.inf, state
     try:
-        with closing(_outcomes(plan, range(state.chunks, plan.chunks), executor)) as outcomes:
-            for outcome in outcomes:
+        with closing(outcomes(plan, range(state.chunks, plan.chunks), executor)) as stream:
+            for outcome in stream:
                 state = _added(state, outcome)
                 if path and time.monotonic() - saved_at > _SAVE_EVERY:
                     storage.save(path, state)
@@ -277,9 +234,17 @@ def _advance(
 def _added(state: storage.State, outcome: Outcome) -> storage.State:
     """Return a new state, so that Ctrl-C can never leave one half updated."""
     tallies, slot = list(state.tallies), state.chunks % len(state.tallies)
+    distributions = list(state.distributions)
     tallies[slot] = tallies[slot] + outcome.tally
+    distributions[slot] = distributions[slot] + outcome.distribution
     digests = (*state.digests, outcome.digest) if outcome.digest else state.digests
-    return replace(state, tallies=tallies, chunks=state.chunks + 1, digests=digests)
+    return replace(
+        state,
+        tallies=tallies,
+        distributions=distributions,
+        chunks=state.chunks + 1,
+        digests=digests,
+    )
 
 
 def _seed(rng: Any, state: storage.State | None) -> int:
@@ -309,5 +274,9 @@ def _check_confidence(confidence: float) -> None:
 
 
 def _results(state: storage.State, confidence: float) -> tuple[Result, ...]:
-    seed = state.plan["seed"]
-    return tuple(Result(dict(sorted(tally.items())), confidence, seed) for tally in state.tallies)
+    seed, statistic = state.plan["seed"], state.plan["statistic"]
+    name = statistic.rpartition(".")[2] if isinstance(statistic, str) else "statistic"
+    return tuple(
+        Result(dict(sorted(tally.items())), confidence, seed, name, dict(sorted(values.items())))
+        for tally, values in zip(state.tallies, state.distributions, strict=True)
+    )

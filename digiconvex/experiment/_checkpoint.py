@@ -29,6 +29,7 @@ class State:
 
     plan: dict[str, Any]  # all that decides the result
     tallies: list[Counter[int]]  # one per value of the swept parameter
+    distributions: list[Counter[int]]  # likewise, of a statistic other than the missing points
     chunks: int = 0
     digests: tuple[str, ...] = ()  # of each value's first chunk, to recognise the sampler by
     first: Counter[int] | None = None  # the tally of chunk 0, which format 1 has in their place
@@ -70,6 +71,7 @@ def save(path: Path, state: State) -> None:
         "plan": state.plan,
         "chunks": state.chunks,
         "tallies": [describe(sorted(tally.items())) for tally in state.tallies],
+        "distributions": [describe(sorted(tally.items())) for tally in state.distributions],
         "digests": state.digests,
         "numpy": state.numpy,
         "generator": state.generator,
@@ -108,9 +110,11 @@ def read(path: Path) -> State:
         raise refusal(path, reason)
     if body.pop("sha256", None) != _digest(body):
         raise refusal(path, "it is damaged: its checksum does not match")
-    common = body["plan"], list(map(_as_tally, body["tallies"])), body["chunks"]
+    plan, tallies, chunks = body["plan"], list(map(_as_tally, body["tallies"])), body["chunks"]
     if version == 1:
-        return State(*common, first=_as_tally(body["first"]), numpy=None)
+        plan, nothing = plan | {"statistic": "n_missing"}, [Counter[int]() for _ in tallies]
+        return State(plan, tallies, nothing, chunks, first=_as_tally(body["first"]), numpy=None)
+    common = plan, tallies, list(map(_as_tally, body["distributions"])), chunks
     return State(*common, tuple(body["digests"]), None, body["numpy"], body["generator"])
 
 

@@ -10,19 +10,23 @@ import numpy as np
 
 from .. import random
 from .._api.batch import Batch, as_batch
-from .._auto.batch import count_sets
-from .._runs.grouping import Block, mask_block
+from .._auto.batch import count_sets, describe_sets, mask_blocks
+from .._input import as_array, as_integers
+from .._runs.grouping import Block
 from .._runtime.kernel import Array
+from .._runtime.progress import showing
 from .._runtime.tasks import finish
+from .._whole.jobs import FACTS
 from ..random import _families
 
 Sampler = Callable[..., Any]
+Statistic = str | Callable[[Batch], Any]
+MISSING = "n_missing"
 # These samplers can be drawn a block at a time, so a chunk of theirs need not fit in memory.
 _FAMILIES = [
     (getattr(random, name), getattr(_families, name))
-    for name in ("subset", "polytope", "ball", "ellipsoid")
+    for name in ("subset", "polytope", "ball", "ellipsoid", "convex")
 ]
-_MASK_CELLS_AT_ONCE = 1 << 22
 
 
 class Chunk(NamedTuple):
@@ -30,45 +34,82 @@ class Chunk(NamedTuple):
     params: dict[str, Any]
     size: int
     stream: np.random.SeedSequence
+    statistic: Statistic
     digested: bool
 
 
 class Outcome(NamedTuple):
-    tally: Counter[int]
+    tally: Counter[int]  # of the missing points
+    distribution: Counter[int]  # of the statistic, unless it is that
     digest: str | None
 
 
 def run_chunk(chunk: Chunk) -> Outcome:
     tally: Counter[int] = Counter()
-    digest = hashlib.sha256()
-    for block in _blocks(chunk):
-        counts = finish(count_sets(block), progress=False)
-        missing, times = np.unique(counts[:, 1] - counts[:, 0], return_counts=True)
-        tally.update(dict(zip(missing.tolist(), times.tolist(), strict=True)))
-        if chunk.digested:
-            digest.update(_fingerprints(block).astype("<u8").tobytes())
+    distribution: Counter[int] = Counter()
+    digests = [hashlib.sha256(), hashlib.sha256()]
+    with showing(False):
+        for block in _blocks(chunk):
+            missing, values = _measured(block, chunk.statistic)
+            tally.update(_tallied(missing))
+            if chunk.digested:
+                digests[0].update(_fingerprints(block).astype("<u8").tobytes())
+            if values is not None:
+                distribution.update(_tallied(values))
+                digests[1].update(_words(values).astype("<u8").tobytes() * chunk.digested)
     if tally.total() != chunk.size:
         raise ValueError(
             f"the sampler returned {tally.total()} sets when asked for size={chunk.size}"
         )
-    return Outcome(tally, digest.hexdigest() if chunk.digested else None)
+    if distribution:
+        digests[0].update(digests[1].digest())
+    return Outcome(tally, distribution, digests[0].hexdigest() if chunk.digested else None)
 
 
-def _blocks(chunk: Chunk) -> Iterable[Block]:
-    rng, sampler = np.random.Generator(np.random.PCG64(chunk.stream)), chunk.sampler
+def _measured(block: Block, statistic: Statistic) -> tuple[Array, Array | None]:
+    """Return each set's number of missing points, and its statistic unless that is the same."""
+    if statistic in FACTS:
+        table = finish(describe_sets(block))
+        return table[MISSING], table[statistic]
+    n_points, total = finish(count_sets(block)).T
+    if isinstance(statistic, str):
+        return total - n_points, {"n_points": n_points, "n_lattice_points": total}.get(statistic)
+    values = as_array(
+        statistic(Batch(*(array.copy() for array in block.points()))), "the statistic"
+    )
+    if values.shape != total.shape:
+        raise ValueError(
+            f"the statistic must give one integer per set, but for {len(total)} sets it gave "
+            f"an array of shape {values.shape}"
+        )
+    values = values.astype(np.int64) if values.dtype == bool else values
+    return total - n_points, as_integers(values, "the statistic")
+
+
+def _tallied(values: Array) -> dict[int, int]:
+    distinct, times = np.unique(values, return_counts=True)
+    return dict(zip(distinct.tolist(), times.tolist(), strict=True))
+
+
+def family_of(sampler: Sampler) -> Callable[..., _families.Family] | None:
+    """Return what draws the sets of one of our own generators, with any arguments bound to it."""
     bound = sampler if type(sampler) is partial else partial(sampler)
     for generator, family in _FAMILIES:
         if bound.func is generator:
-            return family(*bound.args, **bound.keywords | chunk.params).blocks(chunk.size, rng)
-    sets = sampler(**chunk.params, size=chunk.size, rng=rng)
-    is_masks = isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1
-    if is_masks and sets.size:
-        step = _MASK_CELLS_AT_ONCE * len(sets) // sets.size + 1
-        pieces = (sets[start : start + step] for start in range(0, len(sets), step))
-        return (mask_block(masks) for masks in pieces)
+            return partial(family, *bound.args, **bound.keywords)
+    return None
+
+
+def _blocks(chunk: Chunk) -> Iterable[Block]:
+    rng = np.random.Generator(np.random.PCG64(chunk.stream))
+    if family := family_of(chunk.sampler):
+        return family(**chunk.params).blocks(chunk.size, rng)
+    sets = chunk.sampler(**chunk.params, size=chunk.size, rng=rng)
+    if isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1:
+        return mask_blocks(sets)
     if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (chunk.size + 1,):
         sets = Batch(*sets)
-    points, offsets = as_batch(list(sets) if is_masks else sets)
+    points, offsets = as_batch(sets)
     return [Block(points, offsets, points.shape[1])]
 
 
@@ -78,13 +119,17 @@ def _fingerprints(block: Block) -> Array:
     It is a sum over points that telescopes along a run. Checkpoints store it: never change it.
     """
     table, last = block.table, block.dimension - 1
-    words = (table % 2**64 if table.dtype == object else table).astype(np.uint64)
+    words = _words(table)
     terms = np.ones(len(table), np.uint64)
     if len(table):
         for axis in range(last):
             terms = _scrambled(terms + words[:, axis])
         terms = (terms | 1) * (_scrambled(words[:, -1] + 1) - _scrambled(words[:, last]))
     return np.diff(np.append(np.uint64(0), np.cumsum(terms))[block.offsets])
+
+
+def _words(values: Array) -> Array:
+    return (values % 2**64 if values.dtype == object else values).astype(np.uint64)
 
 
 def _scrambled(words: Array) -> Array:

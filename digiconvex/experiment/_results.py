@@ -1,7 +1,8 @@
 """What an experiment found."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +10,18 @@ import numpy as np
 
 from .._lattice.arrays import as_result, exact
 from .._runtime.kernel import Array
-from ..plot._canvas import MISSING_COLOUR, SET_COLOUR, new_axes
+from ..plot._canvas import HULL_COLOUR, MISSING_COLOUR, SET_COLOUR, new_axes
+from ._chunks import MISSING
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMNS = ("trials", "n_convex", "fraction", "low", "high", "mean_missing")
+_MEANS = ("mean", "mean_low", "mean_high")
+
+
+def _moment(tally: dict[int, int], power: int) -> int:
+    return sum(value**power * sets for value, sets in tally.items())
 
 
 @dataclass(frozen=True)
@@ -29,6 +36,10 @@ class Result:
         The level of `interval`.
     seed : int
         Passing it as `rng` repeats the run.
+    statistic : str
+        The name of what `distribution` and `mean` are about.
+    distribution : dict
+        For each value of the statistic, ascending, how many sets had it.
 
     Examples
     --------
@@ -39,6 +50,12 @@ class Result:
     missing: dict[int, int]
     confidence: float
     seed: int
+    statistic: str = MISSING
+    distribution: dict[int, int] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.statistic == MISSING and not self.distribution:
+            object.__setattr__(self, "distribution", self.missing)
 
     @property
     def trials(self) -> int:
@@ -56,19 +73,36 @@ class Result:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's score interval for `fraction`."""
-        z = NormalDist().inv_cdf((1 + self.confidence) / 2)
-        hits, trials = self.n_convex, self.trials
+        z, hits, trials = self._quantile(), self.n_convex, self.trials
         centre = (hits + z * z / 2) / (trials + z * z)
         half = z * math.sqrt(hits * (trials - hits) / max(trials, 1) + z * z / 4) / (trials + z * z)
         return centre - half if hits else 0.0, centre + half if hits < trials else 1.0
 
     @property
     def mean_missing(self) -> float:
-        total = sum(count * sets for count, sets in self.missing.items())
-        return total / self.trials if self.trials else math.nan
+        return _moment(self.missing, 1) / self.trials if self.trials else math.nan
+
+    @property
+    def mean(self) -> float:
+        """The mean of the statistic."""
+        return _moment(self.distribution, 1) / self.trials if self.trials else math.nan
+
+    @property
+    def mean_interval(self) -> tuple[float, float]:
+        """The normal interval for `mean`, from the sample's variance; unbounded for one set."""
+        if (trials := self.trials) < 2:
+            return -math.inf, math.inf
+        spread = trials * _moment(self.distribution, 2) - _moment(self.distribution, 1) ** 2
+        half = self._quantile() * float((Decimal(spread) / (trials**2 * (trials - 1))).sqrt())
+        return self.mean - half, self.mean + half
+
+    def _quantile(self) -> float:
+        return NormalDist().inv_cdf((1 + self.confidence) / 2)
 
     def table(self) -> dict[str, Array]:
-        """Return the columns ``n_missing``, ``n_sets`` and ``fraction``.
+        """Return the distribution: a column named after the statistic, ``n_sets`` and ``fraction``.
+
+        A statistic other than ``n_missing`` adds ``mean``, ``mean_low`` and ``mean_high``.
 
         Returns
         -------
@@ -79,12 +113,22 @@ class Result:
         >>> Result({0: 3, 2: 1}, 0.95, seed=0).table()["n_sets"].tolist()
         [3, 1]
         """
-        sets = np.array(list(self.missing.values()), np.int64)
-        counts = as_result(exact(list(self.missing)))
-        return {"n_missing": counts, "n_sets": sets, "fraction": sets / max(self.trials, 1)}
+        sets = np.array(list(self.distribution.values()), np.int64)
+        values = as_result(exact(list(self.distribution)))
+        table = {self._column(): values, "n_sets": sets, "fraction": sets / max(self.trials, 1)}
+        return table | {name: np.full(len(sets), value) for name, value in self._means().items()}
+
+    def _column(self) -> str:
+        is_taken = self.statistic in ("n_sets", "fraction", *_MEANS)
+        return self.statistic if self.statistic.isidentifier() and not is_taken else "statistic"
+
+    def _means(self) -> dict[str, float]:
+        if self.statistic == MISSING:
+            return {}
+        return dict(zip(_MEANS, (self.mean, *self.mean_interval), strict=True))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the distribution of the number of missing points, and return the axes.
+        """Draw the distribution of the statistic, with its mean and interval; return the axes.
 
         Parameters
         ----------
@@ -101,22 +145,36 @@ class Result:
         'share of sets'
         """
         ax, table = ax or new_axes(), self.table()
-        counts = table["n_missing"].astype(float)
-        if counts.max(initial=0) <= 200:
-            ax.bar(counts, table["fraction"], color=np.where(counts, MISSING_COLOUR, SET_COLOUR))
+        values, of_missing = table[self._column()].astype(float), self.statistic == MISSING
+        colour = MISSING_COLOUR if of_missing else SET_COLOUR
+        if not len(values) or np.ptp(values) <= 200:
+            ax.bar(values, table["fraction"], color=np.where(values, colour, SET_COLOUR))
             ax.locator_params("x", integer=True)
         else:
-            ax.hist(counts, 100, weights=table["fraction"], color=MISSING_COLOUR)
-        ax.set(xlabel="missing points", ylabel="share of sets", title=self._summary())
+            ax.hist(values, 100, weights=table["fraction"], color=colour)
+        if self.trials > 1:
+            ax.axvspan(*self.mean_interval, color=HULL_COLOUR, alpha=0.2, linewidth=0)
+            ax.axvline(self.mean, color=HULL_COLOUR, linewidth=1, label=self._mean_summary())
+            ax.legend(frameon=False)
+        name = "missing points" if of_missing else self._column()
+        ax.set(xlabel=name, ylabel="share of sets", title=self._convex_summary())
         return ax
 
-    def _row(self) -> tuple[float, ...]:
-        return (self.trials, self.n_convex, self.fraction, *self.interval, self.mean_missing)
+    def _row(self) -> dict[str, float]:
+        row = (self.trials, self.n_convex, self.fraction, *self.interval, self.mean_missing)
+        return dict(zip(_COLUMNS, row, strict=True)) | self._means()
+
+    def _spelled(self, low: float, high: float) -> str:
+        return f"({100 * self.confidence:g}% interval {low:.4g} to {high:.4g})"
+
+    def _convex_summary(self) -> str:
+        return f"{self.fraction:.4g} convex {self._spelled(*self.interval)}"
+
+    def _mean_summary(self) -> str:
+        return f"mean {self._column()} {self.mean:.4g} {self._spelled(*self.mean_interval)}"
 
     def _summary(self) -> str:
-        low, high = self.interval
-        interval = f"{100 * self.confidence:g}% interval {low:.4g} to {high:.4g}"
-        return f"{self.fraction:.4g} convex ({interval})"
+        return self._convex_summary() + (f", {self._mean_summary()}" if self._means() else "")
 
     def __repr__(self) -> str:
         return f"Result: {self.trials:,} trials, {self._summary()}"
@@ -145,6 +203,8 @@ class Sweep:
     def table(self) -> dict[str, Array]:
         """Return the parameter, trials, n_convex, fraction, low, high and mean_missing columns.
 
+        A statistic other than ``n_missing`` adds ``mean``, ``mean_low`` and ``mean_high``.
+
         Returns
         -------
         dict of ndarray
@@ -157,11 +217,14 @@ class Sweep:
         """
         scalars = all(map(np.isscalar, self.values))
         values = np.array(self.values) if scalars else np.fromiter(self.values, object)
-        columns = map(np.array, zip(*(result._row() for result in self.results), strict=True))
-        return {self.parameter: values, **dict(zip(_COLUMNS, columns, strict=True))}
+        rows = [result._row() for result in self.results]
+        columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        return {self.parameter: values, **columns}
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the convex fraction and its interval against the parameter; return the axes.
+
+        For a statistic other than ``n_missing``, it draws the mean and its interval.
 
         Parameters
         ----------
@@ -178,11 +241,14 @@ class Sweep:
         'density'
         """
         ax, table = ax or new_axes(), self.table()
-        values, fraction = table[self.parameter], table["fraction"]
+        values, first = table[self.parameter], self.results[0]
+        middle, *ends = (table[name] for name in first._means() or ("fraction", "low", "high"))
         places = values if values.dtype.kind in "iuf" else list(map(str, values))
-        errors = abs(np.array([table["low"], table["high"]]) - fraction)
-        ax.errorbar(places, fraction, errors, marker="o", markersize=4, capsize=3)
-        ax.set(xlabel=self.parameter, ylabel="share of sets that are convex")
+        ax.errorbar(
+            places, middle, abs(np.array(ends) - middle), marker="o", markersize=4, capsize=3
+        )
+        name = f"mean {first._column()}" if first._means() else "share of sets that are convex"
+        ax.set(xlabel=self.parameter, ylabel=name)
         return ax
 
     def __repr__(self) -> str:

@@ -13,14 +13,25 @@ from typing import Any, overload
 import numpy as np
 
 from .._api.batch import Batch, as_batch
-from .._input import Points, Seed, as_count, as_points
+from .._input import Points, Seed, as_count, as_dimension, as_points
 from .._lattice.arrays import as_result, dtype_for, magnitude
 from .._runs import tables
 from .._runtime import memory
 from .._runtime.kernel import Array
+from .._runtime.progress import showing
 from . import _families
 
-__all__ = ["Batch", "ball", "ellipsoid", "polytope", "remove", "shear", "subset", "unimodular"]
+__all__ = [
+    "Batch",
+    "ball",
+    "convex",
+    "ellipsoid",
+    "polytope",
+    "remove",
+    "shear",
+    "subset",
+    "unimodular",
+]
 
 
 def __dir__() -> list[str]:
@@ -154,6 +165,44 @@ def polytope(
     return _collect(_families.polytope(shape, n_vertices), size, rng)
 
 
+@overload
+def convex(
+    shape: Sequence[int], *, size: None = ..., rng: Seed = ..., progress: bool | None = ...
+) -> Array: ...
+@overload
+def convex(
+    shape: Sequence[int], *, size: int, rng: Seed = ..., progress: bool | None = ...
+) -> Batch: ...
+def convex(
+    shape: Sequence[int], *, size: int | None = None, rng: Seed = None, progress: bool | None = None
+) -> Array | Batch:
+    """Draw uniformly from the digital convex subsets of a planar box, the empty set included.
+
+    Parameters
+    ----------
+    shape : sequence of int
+        The box ``range(shape)``, of up to 16,384 cells.
+    size : int, optional
+        The number of sets. Many at once cost little more than one.
+    rng : int or numpy.random.Generator, optional
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray or Batch
+        One (n, d) array or, with `size`, a batch.
+
+    Examples
+    --------
+    >>> from digiconvex import is_digital_convex_batch
+    >>> bool(is_digital_convex_batch(convex((9, 6), size=100, rng=0)).all())
+    True
+    """
+    with showing(progress):
+        return _collect(_families.convex(shape), size, rng)
+
+
 def unimodular(
     dimension: int, steps: int = 8, *, size: int | None = None, rng: Seed = None
 ) -> Array:
@@ -179,7 +228,7 @@ def unimodular(
     >>> abs(round(np.linalg.det(unimodular(3, rng=0))))
     1
     """
-    dimension, rng = _families.as_dimension(dimension), np.random.default_rng(rng)
+    dimension, rng = as_dimension(dimension), np.random.default_rng(rng)
     count = 1 if size is None else as_count(size, "size")
     order = rng.random((count, dimension)).argsort(axis=1)
     matrices = np.eye(dimension, dtype=np.int64)[order] * rng.choice([-1, 1], (count, dimension, 1))

@@ -5,12 +5,16 @@ Checkpoints rely on it, so the order and the sizes of the random draws must neve
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from .._api.census import planar_box
 from .._auto.filling import hull_runs
-from .._input import MAX_DIMENSION, as_count
+from .._input import as_count, as_dimension, as_shape
+from .._polygons import counting
+from .._polygons.program import MOST_CELLS
 from .._runs.grouping import Block, mask_block
 from .._runtime import memory
 from .._runtime.kernel import Array
@@ -20,6 +24,7 @@ from ._quadric_kernels import find_quadric_runs
 _GRAIN = 256  # centres and radii are multiples of 1/_GRAIN, so that membership is exact
 _STRETCH = 512  # an ellipsoid's matrix is rounded to integers at this scale
 _CELLS_AT_ONCE = 1 << 20  # fixes how many sets share each random draw
+_CONVEX_AT_ONCE = 1 << 14  # likewise; each draw runs the whole program backwards
 _ROWS_AT_ONCE = 1 << 18
 
 
@@ -28,9 +33,10 @@ class Family(NamedTuple):
 
     shape: tuple[int, ...]
     draw: Callable[[int, np.random.Generator], Block]
+    sets_at_once: int = 0  # by default, as many as have _CELLS_AT_ONCE
 
     def blocks(self, size: int, rng: np.random.Generator) -> Iterator[Block]:
-        step = _CELLS_AT_ONCE // math.prod(self.shape) + 1
+        step = self.sets_at_once or _CELLS_AT_ONCE // math.prod(self.shape) + 1
         return (self.draw(min(step, size - start), rng) for start in range(0, size, step))
 
 
@@ -50,6 +56,23 @@ def polytope(shape: Sequence[int], n_vertices: int) -> Family:
         return finish(hull_runs(Block(corners.reshape(-1, len(sides)), offsets, len(sides))))
 
     return Family(sides, draw)
+
+
+def convex(shape: Sequence[int], progress: bool | None = None) -> Family:
+    sides = as_shape(shape)
+    box = planar_box(sides, MOST_CELLS, "random.convex")
+    axes = [0] if len(sides) == 1 else [0, 1] if sides[0] >= sides[1] else [1, 0]
+
+    def draw(count: int, rng: np.random.Generator) -> Block:
+        corners, offsets, _ = finish(counting.draw(_census(box), count, rng))
+        return finish(hull_runs(Block(corners[:, axes], offsets, len(sides))))
+
+    return Family(sides, draw, _CONVEX_AT_ONCE)
+
+
+@lru_cache(maxsize=1)
+def _census(box: tuple[int, int]) -> counting.Census:
+    return finish(counting.census(*box))
 
 
 def ball(radius: float, dimension: int = 2) -> Family:
@@ -114,15 +137,8 @@ def _quadrics(
     return Family((width,) * dimension, draw)
 
 
-def as_dimension(dimension: int) -> int:
-    if as_count(dimension, "the dimension", least=1) > MAX_DIMENSION:
-        raise ValueError(f"the dimension must be at most {MAX_DIMENSION}, not {dimension}")
-    return int(dimension)
-
-
 def _as_box(shape: Sequence[int]) -> tuple[int, ...]:
-    sides = tuple(as_count(side, "each side of shape", least=1) for side in np.atleast_1d(shape))
-    as_dimension(len(sides))
+    sides = as_shape(shape)
     if not memory.fits(10 * math.prod(sides)):  # a float and two flags for each cell
         raise ValueError(f"a box of {math.prod(sides)} cells does not fit in memory")
     return sides

@@ -271,7 +271,8 @@ def test_format_2_opens_and_resumes(tmp_path):
     path = Path(shutil.copy(STORED / "format-2.json", tmp_path))
     assert load(path).table()["trials"].tolist() == [200, 100]
     arguments = (subset, "density", [0.5, 0.9], 500)
-    assert sweep(*arguments, checkpoint=path, **GRID) == sweep(*arguments, **GRID)
+    options = GRID | {"statistic": "n_vertices"}
+    assert sweep(*arguments, checkpoint=path, **options) == sweep(*arguments, **options)
 
 
 def test_the_same_generator_object_resumes(tmp_path):

@@ -1,0 +1,45 @@
+"""Experiments, descriptions, and the planar dynamic program."""
+
+from functools import partial
+
+import numpy as np
+
+import digiconvex as dc
+
+from . import history, inputs, meters
+from .meters import Ratio, side_by_side
+
+
+def release_over_experiment(sampler, trials, params):
+    call = f"dc.experiment.run(dc.random.{sampler}, {trials}, params={params}, rng=0).missing"
+    return history.release_over_ours("", call)
+
+
+def one_thread_over_cluster():
+    from distributed import Client
+
+    run = partial(dc.experiment.run, dc.random.subset, 10**8, params={"shape": (5, 5)}, rng=0)
+    options = {"host": "127.0.0.1", "dashboard_address": None}
+    with Client(n_workers=2, threads_per_worker=1, **options) as client:
+        return side_by_side(meters.on_threads(1, run), partial(run, executor=client))
+
+
+def description_over_count():
+    sets = inputs.subsets(10**6, (5, 5))
+    calls = (partial(call, *sets) for call in (dc.describe_batch, dc.count_lattice_points_batch))
+    return side_by_side(*calls)
+
+
+def over_seconds(limit, call, *arguments):
+    return Ratio(meters.seconds(partial(call, *arguments))[0], limit)
+
+
+def samples():
+    dc.random.convex((1, 1))  # so that the larger box is counted again
+    return dc.random.convex((32, 32), size=10**4, rng=0)
+
+
+def repair(name, side):
+    """Repair a disc in which one cell in twenty is flipped."""
+    disc = np.hypot(*(np.indices((side, side)) - (side - 1) / 2)) <= 0.42 * side
+    return getattr(dc, name)(disc ^ (np.random.default_rng(0).random(disc.shape) < 0.05))

@@ -1,0 +1,116 @@
+"""From a set to a convex one near it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .._auto import listing
+from .._auto.envelope import envelope_corners
+from .._input import Points, as_source
+from .._lattice.arrays import as_result, box_of, exact, shape_of, translate
+from .._pointset import PointSet
+from .._polygons import program
+from .._polygons.heaviest import heaviest
+from .._runs import tables
+from .._runtime.kernel import Array
+from .._runtime.progress import showing
+from .._runtime.tasks import Task, finish
+
+
+def largest_convex_subset(points: Points, *, progress: bool | None = None) -> Array:
+    """Return a largest digital convex subset of a planar set.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, 2) array, or a planar mask. The bounding box of the set may have
+        up to 16,384 cells.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray
+        Sorted points or, for a mask, a mask of the same shape. Of several best sets, any one.
+
+    Examples
+    --------
+    >>> largest_convex_subset([(0, 0), (0, 1), (0, 2), (0, 4)]).tolist()
+    [[0, 0], [0, 1], [0, 2]]
+    """
+    return _repaired(points, lambda members: _best(members, "largest_convex_subset"), progress)
+
+
+def nearest_convex_set(points: Points, *, progress: bool | None = None) -> Array:
+    """Return a digital convex set that takes the fewest points added plus removed, in the plane.
+
+    Parameters
+    ----------
+    points, progress
+        As in `largest_convex_subset`.
+
+    Returns
+    -------
+    ndarray
+        Sorted points or, for a mask, a mask of the same shape. Of several best sets, any one.
+
+    Examples
+    --------
+    >>> nearest_convex_set([(0, 0), (0, 1), (0, 3), (0, 4), (0, 9)]).tolist()
+    [[0, 0], [0, 1], [0, 2], [0, 3], [0, 4]]
+    """
+    return _repaired(points, lambda members: _best(members, "nearest_convex_set", 1), progress)
+
+
+def fully_convex_envelope(points: Points, *, progress: bool | None = None) -> Array:
+    """Return Feschet and Lachaud's fully convex envelope of a set, in any dimension.
+
+    It is fully convex, holds the set and stays in its box, and a fully convex set is its own
+    envelope. It is not monotone: a subset's envelope can reach outside the set's.
+
+    Parameters
+    ----------
+    points : array_like
+        Integer points as an (n, d) array, or a boolean mask.
+    progress : bool, optional
+        Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+    Returns
+    -------
+    ndarray
+        Sorted points or, for a mask, a mask of the same shape.
+
+    Examples
+    --------
+    >>> fully_convex_envelope([(0, 0), (1, 2)]).tolist()
+    [[0, 0], [0, 1], [1, 1], [1, 2]]
+    """
+    return _repaired(points, envelope_corners, progress)
+
+
+def _repaired(
+    points: Points, find_corners: Callable[[PointSet], Task[PointSet]], progress: bool | None
+) -> Array:
+    with showing(progress):
+        source = as_source(points)
+        corners = finish(find_corners(PointSet(source)))
+        if source.dtype != bool:
+            return as_result(finish(listing.list_points(corners, "auto", None, missing=False)))
+        mask = np.zeros(source.shape, bool)
+        if not corners.is_empty:
+            runs = finish(listing.hull_runs(corners))
+            tables.paint_runs(mask, runs, np.ones(len(runs), bool))
+        return mask
+
+
+def _best(members: PointSet, what: str, penalty: int | None = None) -> Task[PointSet]:
+    """Return corners of the heaviest set. A point weighs 1; by default a gap cancels them all."""
+    program.require_size([1] * members.dimension, 1, what)
+    if members.is_empty:
+        return members
+    box = box_of(members.polytope.frame.outer(members.polytope.points))
+    program.require_size(shape := shape_of(box), program.MOST_CELLS, what)
+    weights = np.full(shape, -(penalty or members.size), np.int64)
+    weights[tuple(translate(members.points(), -exact(box[0])).T)] = 1
+    vertices = (yield from heaviest(np.atleast_2d(weights)))[:, -len(shape) :]
+    return PointSet(translate(vertices, box[0]))
