@@ -37,7 +37,7 @@ def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
 
 
 def hull_source(points: Any, progress: bool | None = None) -> Array:
-    """Like `as_source`, for work that needs only the hull: of a chunked mask, the vertices."""
+    """Like `as_source`, for work that needs only the hull: of a chunked mask, its corners."""
     if chunked := as_chunked(points):
         return finish(chunked.summary(), progress).corners.table
     return as_source(points)

@@ -1,6 +1,7 @@
 """What is kept of a block, and the work on one block."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -16,12 +17,14 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import Task
 
 Point = tuple[int, ...]
+# Fewer corners than this take little memory, and wait for the one hull at the end.
+_WORTH_A_HULL = 1 << 19
 
 
 class Summary(NamedTuple):
     names: Array  # the labels other than 0, ascending
     sizes: Array
-    corners: Block
+    corners: Block  # of each region, points with its hull
 
     @classmethod
     def empty(cls, dimension: int) -> "Summary":
@@ -33,6 +36,10 @@ class Summary(NamedTuple):
 def summarise(cells: Array, origin: Point) -> Task[Summary]:
     if not cells.size:
         return Summary.empty(cells.ndim)
+    if cells.dtype == bool and cells.ndim <= 4 and cells.all():  # the inside of a large shape
+        box = np.array(list(product(*((0, side - 1) for side in cells.shape)))) + origin
+        corners = Block(box, np.array([0, len(box)]), cells.ndim)
+        return Summary(np.ones(1, np.int64), np.array([cells.size]), corners)
     names, regions, order = yield from regions_of(as_labels(cells))
     found = yield from filling.corners(regions)
     table = np.tile(np.array(origin, np.int64), (len(found.table), 1))
@@ -50,11 +57,12 @@ def merge(parts: Sequence[Summary]) -> Task[Summary]:
     np.add.at(sizes, owners, np.concatenate([part.sizes for part in parts]))
     table = np.concatenate([part.corners.table for part in parts])
     owners = np.repeat(owners, np.concatenate([np.diff(part.corners.offsets) for part in parts]))
-    split = pieces[owners] > 1  # only the regions that came in pieces need a new hull
-    which, joined = grouped(table[split], owners[split], dimension)
-    joined = yield from filling.corners(joined)
-    table = np.concatenate([table[~split], joined.table])
-    owners = np.concatenate([owners[~split], which[joined.owners()]])
+    if len(table) > _WORTH_A_HULL:
+        split = pieces[owners] > 1  # only the regions that came in pieces need a new one
+        which, joined = grouped(table[split], owners[split], dimension)
+        joined = yield from filling.corners(joined)
+        table = np.concatenate([table[~split], joined.table])
+        owners = np.concatenate([owners[~split], which[joined.owners()]])
     return Summary(names, sizes, grouped(table, owners, dimension)[1])
 
 

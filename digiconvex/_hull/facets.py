@@ -155,7 +155,7 @@ def cone_facets(
 
 def _with_room(search: Callable[[int], Task[Facets | int]], size: int, guess: int) -> Task[Facets]:
     """Search with room for more and more facets. Room that is not touched costs nothing."""
-    room = 256 + min(guess, 1 << 17)
+    room = 256 + min(guess, 1 << (21 if size <= 4 else 17))  # up to 3D, the guess is a bound
     while memory.fits(room * size * 200):
         result = yield from search(room)
         if isinstance(result, Facets):

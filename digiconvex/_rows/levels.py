@@ -26,11 +26,12 @@ from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
 from .kernels import WideWalls, clip_rows
 
-_ROWS_AT_ONCE, _FILTERS_AT_ONCE, _ROWS_PER_THREAD = 1 << 16, 50_000_000, 10_000
+_ROWS_AT_ONCE, _WORK_AT_ONCE, _ROWS_PER_THREAD = 1 << 16, 50_000_000, 10_000
 
 
 class Level(Protocol):
-    chunk: int  # how many rows to bound at a time
+    def chunk(self, parents: Array) -> int:
+        """Return how many of the rows above these runs to bound in one go."""
 
     def rows(self, parents: Array) -> Task[Array]:
         """Return the row above each point of the parent runs; an empty one has low > high."""
@@ -79,8 +80,13 @@ class FacetLevel:
         self._unit = (
             Unit.CLIP if self._wide is None and self._dtype is not object else Unit.WIDE_CLIP
         )
-        most = _ROWS_AT_ONCE if self._unit is Unit.CLIP else _ROWS_AT_ONCE // 16
-        self.chunk = max(min(most, _FILTERS_AT_ONCE // len(sloping)), 16)
+        self._clips_per_row = float(len(sloping))  # at most; later, as last seen
+
+    def chunk(self, parents: Array) -> int:
+        some = parents[: _WORK_AT_ONCE // (self._boxes.shape[2] + 1) + 1]
+        most = max(min(_ROWS_AT_ONCE, int(_WORK_AT_ONCE / self._clips_per_row)), 256)
+        most = most if self._unit is Unit.CLIP else most // 16
+        return min(most, tables.size(some[:most], some.shape[1] - 2))
 
     def within(self, window: Box) -> "FacetLevel":
         """Return the level without the facets that clip no row of a box."""
@@ -89,7 +95,7 @@ class FacetLevel:
         level, (low, high) = copy(self), np.array(window)[:, : len(self._boxes), None]
         near = ((self._boxes[:, 0] <= high) & (self._boxes[:, 1] >= low)).all(axis=0)
         level._planes, level._boxes = self._planes[near], self._boxes.compress(near, axis=2)
-        level.chunk = _ROWS_AT_ONCE
+        level._clips_per_row = min(self._clips_per_row, len(level._planes) + 1)
         return level
 
     def rows(self, parents: Array) -> Task[Array]:
@@ -105,6 +111,7 @@ class FacetLevel:
         steps = (10 if wide is None else 400) * len(rows) + filters
         arguments = (parents, offsets, self._planes, wide, self._boxes, rows)
         clips = sum(clip_rows.in_parts(parts, *arguments, steps=steps))
+        self._clips_per_row = max(clips / len(rows), self._clips_per_row / 4, 1)
         yield Tick(Unit.ROW_FILTER, filters)
         yield Tick(self._unit, clips)
         yield Tick(Unit.ROW, len(rows))
@@ -115,7 +122,8 @@ class FacetLevel:
 class ProgrammingLevel:
     """Bounds by linear programming: slide each end along its row to the facet that cuts it off."""
 
-    chunk = 256
+    def chunk(self, parents: Array) -> int:
+        return 256
 
     def __init__(self, polytope: Polytope) -> None:
         self._oracle, self._box = Oracle(polytope.points), polytope.box

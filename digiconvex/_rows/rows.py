@@ -59,7 +59,7 @@ class Sweep:
                 if not visit(runs):
                     return
                 continue
-            parents, rest = tables.cut(runs, levels[depth].chunk)
+            parents, rest = tables.cut(runs, levels[depth].chunk(runs))
             done = max(done, (int(parents[0, 0]) - low) / (high - low + 1))
             pending += [rest, (yield from unmeasured(levels[depth].rows(parents), done))]
 

@@ -13,7 +13,7 @@ import zarr
 from distributed import Client, LocalCluster
 
 import digiconvex as dc
-from digiconvex._chunks import sources, streams
+from digiconvex._chunks import sources, streams, summary
 
 
 def masks():
@@ -60,6 +60,7 @@ def assert_same_regions(chunked, labels):
 def never_whole(monkeypatch):
     for kind in (da.Array, zarr.Array, h5py.Dataset):
         monkeypatch.setattr(kind, "__array__", lambda *_, **__: pytest.fail("loaded whole"))
+    monkeypatch.setattr(summary, "_WORTH_A_HULL", 20)
     monkeypatch.setattr(sources, "BLOCK_BYTES", 0)
     monkeypatch.setattr(streams, "BLOCK_BYTES", 40)
 
