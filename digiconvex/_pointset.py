@@ -11,9 +11,11 @@ from ._lattice.arrays import (
     box_of,
     compact,
     exact,
+    multiply,
     shape_of,
     sorted_points,
     spread_sample,
+    translate,
     with_ones,
 )
 from ._lattice.frames import Frame, fits_unit_cube
@@ -120,7 +122,7 @@ class PointSet:
                 else vertices
             )
         if self.dimension != 2:
-            return None
+            return _pruned_on_a_grid(self.points())
         points = self.points()
         if points.dtype == object and len(points) >= _WORTH_KERNELS:  # quickhull stops at 64 bits
             members = finish(cone_facets(with_ones(points), of_points=True), False).members
@@ -201,6 +203,22 @@ def _whole_vertices(table: Array) -> Array | None:
     out = np.empty((2 * len(table), 2), np.int64)
     count = solve_one(table, 2, CORNERS, out)[1]
     return out[:count].copy() if count > 0 else None
+
+
+def _pruned_on_a_grid(points: Array) -> Array | None:
+    """Prune points that are dense but for a spacing along each axis, as voxels with a size are."""
+    if len(points) <= _MOST_WHOLE_POINTS:
+        return None
+    sample = exact(spread_sample(points, 16))
+    spacing = np.maximum(np.gcd.reduce(sample - sample[0], axis=0), 1)
+    if spacing.max() == 1:
+        return None
+    spacing = compact(spacing)
+    moved = translate(points, -sample[0])
+    cells = moved // spacing
+    if (cells * spacing != moved).any() or not (grid := PointSet(compact(cells))).dense:
+        return None
+    return translate(multiply(grid.dense.frame.outer(grid._corners), np.diag(spacing)), sample[0])
 
 
 def _lacks(points: Array, point: tuple[int, ...]) -> bool:

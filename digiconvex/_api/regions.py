@@ -61,6 +61,7 @@ def convex_hull_mask(
 
     Examples
     --------
+    >>> import numpy as np
     >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
     [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
     """

@@ -15,6 +15,7 @@ from .._hull.faces import FaceLattice
 from .._hull.facets import Facets
 from .._hull.polytope import Polytope
 from .._lattice.arrays import cells_of, shape_of, spread_sample
+from .._runs.grouping import gathered
 from .._runtime.tasks import Tick, Unit
 
 PRICES = {
@@ -48,7 +49,7 @@ COUNTS_PER_WITNESS = 30
 PROGRAMMING_FROM, PROGRAMMING_DELAY, PROGRAMMING_HANDICAP = 6, 1e8, 3
 
 _MOST_PROGRAMS = 10**7  # at some 100 µs each
-_SAMPLED_VERTICES, _SAMPLED_ROOTS = 6, 2
+_SAMPLED_FACETS, _SAMPLED_VERTICES, _SAMPLED_ROOTS = 512, 6, 2
 # Cones gain twice as much from a second core as rows do, whose driver is serial.
 _CONE_SHARE = 0.5
 # A split's pieces have about this share of index^(1 − 1/d), fitted as `_FILL_POWER` is.
@@ -68,14 +69,17 @@ def of_rows(polytope: Polytope, facets: Facets) -> float:
     most = math.prod(sides)
     if most > 2**200:
         return math.inf
-    corners = polytope.points[:, :-1].astype(float)[facets.members]
-    starts = facets.starts[:-1]
+    # Of many facets, a sample will do.
+    chosen = spread_sample(np.arange(len(facets)), _SAMPLED_FACETS)
+    sizes, scale = np.diff(facets.starts)[chosen], len(facets) / len(chosen)
+    members, starts, _ = gathered(facets.members, facets.starts[chosen], sizes, 1)
+    corners, starts = polytope.points[members, :-1].astype(float), starts[:-1]
     boxes = np.maximum.reduceat(corners, starts) - np.minimum.reduceat(corners, starts) + 1
     edges = corners[starts[:, None] + np.arange(1, dimension)] - corners[starts, None]
-    pieces = np.diff(facets.starts) - dimension + 1
-    rows = abs(np.linalg.det(edges)) @ pieces / (2 * math.factorial(dimension - 1))
+    shadows = abs(np.linalg.det(edges)) @ (sizes - dimension + 1) * scale
+    rows = shadows / (2 * math.factorial(dimension - 1))
     rows = min(rows * (1 + len(sides) / min(sides)) + max(sides), most)
-    clips = (rows / most) ** _FILL_POWER * boxes.prod(axis=1).sum()
+    clips = (rows / most) ** _FILL_POWER * boxes.prod(axis=1).sum() * scale
     clip = PRICES[Unit.WIDE_CLIP if cells_of(polytope.box) > 2**60 else Unit.CLIP]
     filtering = rows / sides[-1] * len(facets) * PRICES[Unit.ROW_FILTER]
     return rows * PRICES[Unit.ROW] + clips * clip + filtering

@@ -3,7 +3,7 @@
 from math import gcd
 
 from .._lattice.integers import height_over
-from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.kernel import Array, Kernel, helper, unsigned
 
 
 @helper
@@ -21,15 +21,17 @@ def chain(points: Array, size: int, stride: int, corners: Array) -> int:
         i = stride * visit if visit < turn else max(size - 1 - stride * (visit - turn), 0)
         if visit == turn + 1:
             floor = count
+        q = points[unsigned(i), 0], points[unsigned(i), 1]
         while count > floor:
-            a, b = corners[count - 2], corners[count - 1]
-            p, q = (points[a, 0], points[a, 1]), (points[i, 0], points[i, 1])
-            if height_over(points, p, q, points[b, 0], points[b, 1]) > height_over(
-                points, p, q, *p
-            ):
+            a, b = (
+                points[unsigned(corners[unsigned(count - 2)])],
+                points[unsigned(corners[unsigned(count - 1)])],
+            )
+            p = a[0], a[1]
+            if height_over(points, p, q, b[0], b[1]) > height_over(points, p, q, *p):
                 break
             count -= 1
-        corners[count] = i
+        corners[unsigned(count)] = i
         count += 1
     return count - 1
 

@@ -138,9 +138,10 @@ def _mark(
         for block in range(start, stop, _BLOCK):
             size = min(_BLOCK, stop - block)
             for i in range(size):
-                cells[i] = _form(points, np.uint64(block + i), form, dimension)
+                cells[unsigned(i)] = _form(points, np.uint64(block + i), form, dimension)
             for i in range(size):
-                bitmap[cells[i] >> np.uint64(6)] |= _ONE << (cells[i] & np.uint64(63))
+                cell = cells[unsigned(i)]
+                bitmap[cell >> np.uint64(6)] |= _ONE << (cell & np.uint64(63))
 
 
 @Kernel

@@ -125,6 +125,30 @@ def _drop_repeats(loaded: Loaded, count: int) -> int:
     return size
 
 
+@inlined
+def _has_a_hole(loaded: Loaded, count: int) -> bool:
+    """Tell whether a cell between two points is empty, if the box has at most 63 cells."""
+    points, keys, widths, stride, cells = loaded.points, loaded.keys, loaded.box[WIDTH], 1, 0
+    for i in range(count):
+        keys[i] = 0
+    for axis in range(len(widths)):
+        for i in range(count):
+            keys[unsigned(i)] += stride * points[unsigned(i), axis]
+        stride *= widths[axis]
+    if stride > 63:
+        return False
+    for i in range(count):
+        cells |= 1 << keys[unsigned(i)]
+    stride, holes = 1, 0
+    for axis in range(len(widths)):
+        starts = 0  # the points that have two more cells after them
+        for i in range(count if widths[axis] > 2 else 0):
+            starts |= int(points[unsigned(i), axis] + 2 < widths[axis]) << keys[unsigned(i)]
+        holes |= starts & ~cells >> stride & cells >> stride >> stride
+        stride *= widths[axis]
+    return holes != 0
+
+
 @helper
 def _lacks_a_midpoint(loaded: Loaded, bits: int, size: int) -> bool:
     points, step = loaded.points, size // _MIDPOINT_SAMPLE + 1
@@ -145,14 +169,16 @@ def load(table: Array, job: int, loaded: Loaded) -> tuple[int, int]:
     Of a run, both ends are loaded. Jobs that write no points may get them in another basis.
     """
     points, dimension = loaded.points, loaded.points.shape[1]
-    has_runs, size, count = table.shape[1] > dimension, 0, 0
-    for i in range(len(table)):
-        for axis in range(dimension):
-            points[unsigned(count), axis] = points[unsigned(count + 1), axis] = table[i, axis]
-        if has_runs:
-            points[unsigned(count + 1), dimension - 1] = table[i, dimension]
-            size += table[i, dimension] - table[i, dimension - 1] + 1
-        count += 1 + has_runs
+    has_runs, size = table.shape[1] > dimension, 0
+    step = 1 + has_runs
+    for axis in range(dimension):  # by columns, as rows are too short for a loop to pay
+        for i in range(len(table)):
+            points[unsigned(step * i), axis] = table[unsigned(i), axis]
+        for i in range(len(table) if has_runs else 0):
+            points[unsigned(2 * i + 1), axis] = table[unsigned(i), axis + (axis == dimension - 1)]
+    for i in range(len(table) if has_runs else 0):
+        size += table[i, dimension] - table[i, dimension - 1] + 1
+    count = step * len(table)
     points = points[:count]
     cells = _settle(points, loaded.box, int(job > RUNS))
     if 64.0 * max(size, count) + 256 < cells < np.inf and job <= DESCRIBE:
@@ -162,6 +188,8 @@ def load(table: Array, job: int, loaded: Loaded) -> tuple[int, int]:
         return 0, WIDE
     if has_runs:
         return size, count
+    if job == TEST and cells < 2048 and _has_a_hole(loaded, count):
+        return 0, NOT_CONVEX
     size = _drop_repeats(loaded, count)
     if (
         job == TEST

@@ -38,6 +38,12 @@ def plane_space(room: int, dimension: int, most_rows: int) -> PlaneSpace:
     )
 
 
+@inlined
+def _opaque_one(space: PlaneSpace) -> int:
+    """Return a step that keeps LLVM from unrolling a short loop, which adds wrong branches."""
+    return space.ends.shape[1] - 1
+
+
 @helper
 def _heapsort(keys: Array, size: int) -> None:
     built = size // 2
@@ -70,24 +76,35 @@ def _add_row(ends: Array, count: int, x: int, first: int, last: int) -> int:
 
 @inlined
 def _ends_by_bitmap(
-    points: Array, left: int, low: int, rows: int, words: int, test: bool, space: PlaneSpace
+    points: Array, left: int, low: int, rows: int, width: int, test: bool, space: PlaneSpace
 ) -> tuple[int, int]:
     """Return the number of distinct points and of ends; no ends if a test meets a gap."""
-    bitmap, size, count = space.keys, 0, 0
-    for i in range(rows * words):
-        bitmap[i] = 0
-    for i in range(len(points)):
-        x, y = int(points[i, 0]) - left, int(points[i, 1]) - low
-        bitmap[unsigned(x * words + (y >> 6))] |= np.int64(1) << (y & 63)
-    for x in range(rows):
-        for i in range(words):
-            bits = bitmap[unsigned(x * words + i)]
-            if bits:
-                first, last = lowest_bit(bits), 63 - leading_zeros(bits)
-                if test and popcount(bits) <= last - first:
-                    return size, 0
-                size += popcount(bits)
-                count = _add_row(space.ends, count, x, 64 * i + first, 64 * i + last)
+    bitmap, size, count, words = space.keys, 0, 0, (width + 63) >> 6
+    if rows <= 8 and width <= 8:  # the whole box fits a register
+        tile, i = np.int64(0), 0
+        while i < len(points):
+            x, y = int(points[unsigned(i), 0]) - left, int(points[unsigned(i), 1]) - low
+            tile, i = tile | np.int64(1) << 8 * x + y, i + _opaque_one(space)
+        along, across = tile & ~tile >> 1 & tile >> 2, tile & ~tile >> 8 & tile >> 16
+        if test and along & 0x3F3F3F3F3F3F3F3F | across & (1 << 48) - 1:  # a hole between two
+            return 0, 0
+        for x in range(8):
+            bitmap[x] = tile >> 8 * x & 255
+    else:
+        for i in range(rows * words):
+            bitmap[i] = 0
+        for i in range(len(points)):
+            x, y = int(points[unsigned(i), 0]) - left, int(points[unsigned(i), 1]) - low
+            bitmap[unsigned(x * words + (y >> 6))] |= np.int64(1) << (y & 63)
+    x, y = 0, 0
+    for at in range(rows * words):
+        bits = bitmap[unsigned(at)]
+        if bits:
+            first, last = lowest_bit(bits), 63 - leading_zeros(bits)
+            if test and popcount(bits) <= last - first:
+                return size, 0
+            size, count = size + popcount(bits), _add_row(space.ends, count, x, y + first, y + last)
+        x, y = (x, y + 64) if y + 64 < width else (x + 1, 0)
     return size, count
 
 
@@ -159,8 +176,10 @@ def solve_plane(table: AnyLayout, job: int, space: PlaneSpace, out: Array) -> tu
     left = right = int(table[0, 0])
     low = high = int(table[0, 1])
     last, work = table.shape[1] - 1, 20 * len(table)
-    for i in range(len(table)):
-        x, first, final = int(table[i, 0]), int(table[i, 1]), int(table[i, last])
+    i, step = 0, _opaque_one(space)
+    while i < len(table):
+        line, i = table[unsigned(i)], i + step
+        x, first, final = int(line[0]), int(line[1]), int(line[unsigned(last)])
         left, right = x if x < left else left, x if x > right else right
         low, high = first if first < low else low, final if final > high else high
     if (right >> 3) - (left >> 3) > 2**58 or (high >> 3) - (low >> 3) > 2**58:
@@ -174,7 +193,9 @@ def solve_plane(table: AnyLayout, job: int, space: PlaneSpace, out: Array) -> tu
             size += table[i, 2] - table[i, 1] + 1
             count = _add_row(ends, count, table[i, 0] - left, table[i, 1] - low, table[i, 2] - low)
     elif (right - left + 1) * words <= 2 * len(table) + 64:
-        size, count = _ends_by_bitmap(table, left, low, right - left + 1, words, job == TEST, space)
+        size, count = _ends_by_bitmap(
+            table, left, low, right - left + 1, high - low + 1, job == TEST, space
+        )
     elif job != TEST or not _is_too_thin(table):
         size, count = _ends_by_sorting(table, left, low, bits, space)
     if count <= 0:

@@ -61,7 +61,8 @@ def solve_many(
     if not len(table):
         return results
     machine, too_wide = _machine_part(table, offsets)
-    bounds = np.array([offsets] if out_offsets is None else [offsets, out_offsets], np.int64)
+    bounds = offsets[None] if out_offsets is None else np.stack([offsets, out_offsets])
+    bounds = np.require(bounds, np.int64, ["C", "W"])
     room = min(int(np.diff(offsets).max()), _ROOM if dimension in _STEPS else _ROOM_IN_ANY_SPACE)
     parts = min(parts_for(len(table), _GRAIN.get(dimension, _GRAIN_IN_SPACE)), len(results))
     # One turn is not interrupted, and a set in space can take milliseconds however small it is.

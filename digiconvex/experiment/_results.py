@@ -153,7 +153,8 @@ class Result:
         else:
             ax.hist(values, 100, weights=table["fraction"], color=colour)
         if self.trials > 1:
-            ax.axvspan(*self.mean_interval, color=HULL_COLOUR, alpha=0.2, linewidth=0)
+            for end in self.mean_interval:
+                ax.axvline(end, color=HULL_COLOUR, linewidth=1, linestyle=":")
             ax.axvline(self.mean, color=HULL_COLOUR, linewidth=1, label=self._mean_summary())
             ax.legend(frameon=False)
         name = "missing points" if of_missing else self._column()

@@ -57,3 +57,13 @@ def test_a_single_point_has_no_facets():
     assert hull.contains([]).shape == dc.in_convex_hull([(4, 5, 6)], []).shape == (0,)
     assert dc.convex_hull([]).contains([(1, 2)]).tolist() == [False]
     assert dc.quickhull_steps([]) == []
+
+
+@pytest.mark.parametrize("spacing", [(3, 1, 10), (2**40, 7, 2**58)])
+def test_voxels_with_a_spacing(spacing):
+    cells = np.argwhere(sum(x * x for x in np.ogrid[-17:18, -17:18, -17:18]) < 280)
+    vertices = dc.convex_hull(cells).vertices.astype(object) * spacing - 5
+    points = cells.astype(object) * spacing - 5
+    assert dc.convex_hull(points).vertices.tolist() == vertices.tolist()
+    points[1] += 1  # off the grid, where no sample looks
+    assert dc.convex_hull(points).volume == dc.convex_hull([*vertices, points[1]]).volume

@@ -40,7 +40,8 @@ def test_threads_and_forks_after_a_parallel_kernel(layer):
 
 def test_the_number_of_threads_is_honoured_and_changes_nothing():
     code = """
-        import os
+        import os, time
+        time.sleep(0.5)  # for the thread that compiled to end
         print(expected, len(os.listdir("/proc/self/task")))
     """
     settings = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_THREADING_LAYER": "workqueue"}
