@@ -31,6 +31,8 @@ def as_source(points: Any, name: str = "points") -> Array:
     The result may share memory with the input. An empty list gets d = 0.
     """
     plain = type(points) is np.ndarray and points.dtype.kind != "O"
+    if not plain and _is_stored_image(points):
+        _check_shape(points, points, name)  # before it is loaded
     array = points if plain else as_array(points, name)
     if array.dtype.kind == "b" and array.ndim:
         if array.ndim > MAX_DIMENSION:
@@ -42,6 +44,14 @@ def as_source(points: Any, name: str = "points") -> Array:
         array = array[:, 0]
     _check_shape(array, points, name)
     return as_integers(array, name)
+
+
+def _is_stored_image(array: Any) -> bool:
+    """Tell whether a chunked array of numbers has a shape that no points have."""
+    dtype = getattr(array, "dtype", None)
+    if not (hasattr(array, "chunks") and isinstance(dtype, np.dtype) and dtype.kind in "iuf"):
+        return False
+    return array.shape[1:] != (1, 2) if array.ndim > 2 else array.shape[1:] > (MAX_DIMENSION,)
 
 
 def as_points(points: Any, name: str = "points") -> Array:

@@ -74,6 +74,7 @@ def _plane() -> None:
         _inspect(points)
     regions.convex_hull_mask(_ball(9, 2))
     experiment.run(random.ball, 10, params={"radius": 3}, rng=0)
+    experiment.run(random.subset, 10, params={"shape": (3, 3)}, rng=0)
     for dtype in (np.uint8, np.uint16, np.int32, np.int64):
         regions.convex_hull_regions(_ball(9, 2).astype(dtype), padded=True)
     read_points(io.BytesIO(b"0,0\n" * 70_000))

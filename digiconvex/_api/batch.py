@@ -125,7 +125,7 @@ def _joined(arrays: list[Array]) -> Array:
 
 
 def _by_blocks(
-    solve: Callable[[Block], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
+    solve: Callable[[Block | Array], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
 ) -> Task[list[Any]]:
     """If `may_flatten`, masks lose their axes of length 1."""
     if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
@@ -136,9 +136,9 @@ def _by_blocks(
     masks, parts, done = as_array(sets, "sets"), [], 0
     if may_flatten:
         masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
-    for block in batch.mask_blocks(batch.with_long_rows(masks)):
-        parts.append((yield from unmeasured(solve(block), done / max(len(masks), 1))))
-        done += len(block.offsets) - 1
+    for some in batch.mask_slices(batch.with_long_rows(masks)):
+        parts.append((yield from unmeasured(solve(some), done / max(len(masks), 1))))
+        done += len(some)
     return parts
 
 

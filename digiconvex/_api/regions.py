@@ -1,5 +1,7 @@
 """Label images, and hulls as images."""
 
+from typing import Any
+
 from numpy.typing import ArrayLike
 
 from .._auto.regions import with_hulls
@@ -67,7 +69,7 @@ def convex_hull_mask(
     """
     if isinstance(chunked := as_chunked(mask), Graph):
         return chunked.hull_mask(bool(padded))
-    array = as_array(mask, "mask")
+    array: Any = numbers.source if (numbers := as_chunked(mask, "iuf")) else as_array(mask, "mask")
     if array.dtype != bool or not array.ndim:
         raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
     return finish(with_hulls(as_source(array), bool(padded)), progress)

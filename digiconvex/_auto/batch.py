@@ -8,29 +8,34 @@ import numpy as np
 from .._lattice.arrays import as_result, exact
 from .._lattice.frames import axis_order
 from .._pointset import PointSet
-from .._runs.grouping import Block, mask_block
+from .._runs.grouping import Block, as_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from .._whole.jobs import COUNT, DESCRIBE, FACTS, TEST
-from .._whole.solve import solve_many
+from .._whole.solve import count_small_masks, solve_many
 from . import methods
 
 STATISTICS = ("n_points", "n_lattice_points", "n_missing", *FACTS)
 _CELLS_AT_ONCE = 1 << 21
 
 
-def count_sets(block: Block, test_only: bool = False) -> Task[Array]:
-    """Return per set its number of distinct points and of its hull's points.
+def count_sets(sets: Block | Array, test_only: bool = False) -> Task[Array]:
+    """Return per set or mask its number of distinct points and of its hull's points.
 
     If `test_only`, the two are merely unequal for a set that is not convex.
     """
+    if not isinstance(sets, Block) and (counts := count_small_masks(sets)) is not None:
+        yield Tick(Unit.CALL, 1)
+        return counts
+    block = as_block(sets)
     counts = yield from solve_many(*block.not_on_a_line(), TEST if test_only else COUNT)
     alone = _test_alone if test_only else _count_alone
     return (yield from _completed(counts, counts[:, 1] < 0, block, alone))
 
 
-def describe_sets(block: Block) -> Task[dict[str, Array]]:
+def describe_sets(sets: Block | Array) -> Task[dict[str, Array]]:
     """Return a column for each of the STATISTICS."""
+    block = as_block(sets)
     size = len(block.offsets) - 1
     facts = np.zeros((size, len(FACTS)), np.int64)
     counts = yield from solve_many(*block.not_on_a_line(), DESCRIBE, facts, np.arange(size + 1))
@@ -78,11 +83,11 @@ def _describe_alone(points: PointSet) -> Task[tuple[int, ...]]:
     return interior, len(vertices), points.polytope.dimension, int(volume)
 
 
-def mask_blocks(masks: Array) -> Iterator[Block]:
-    """Yield a stack of masks as runs, a few million cells at a time."""
+def mask_slices(masks: Array) -> Iterator[Array]:
+    """Yield a stack of masks a few million cells at a time."""
     step = _CELLS_AT_ONCE // max(math.prod(masks.shape[1:]), 1) + 1
     for start in range(0, max(len(masks), 1), step):
-        yield mask_block(masks[start : start + step])
+        yield masks[start : start + step]
 
 
 def with_long_rows(masks: Array) -> Array:

@@ -19,6 +19,8 @@ from .._whole.solve import solve_many
 from . import listing
 from .batch import point_set
 
+_ROWS_AT_ONCE = 1 << 19
+
 
 def corners(block: Block) -> Task[Block]:
     """Return the vertices of each set's hull."""
@@ -38,9 +40,13 @@ def corners(block: Block) -> Task[Block]:
 
 def _grown(vertices: Array, scale: int) -> Array:
     """Return the points scale·v ± eᵢ, those of each vertex together."""
-    axes = np.eye(vertices.shape[1], dtype=np.int64)
-    scaled: Array = vertices.astype(dtype_for(scale * (magnitude(vertices) + 1))) * scale
-    return (scaled[:, None] + np.vstack([axes, -axes])).reshape(-1, len(axes))
+    dimension, dtype = vertices.shape[1], dtype_for(scale * (magnitude(vertices) + 1))
+    grown: Array = np.empty((len(vertices), 2 * dimension, dimension), dtype)
+    for axis, column in enumerate(vertices.T):  # NumPy is slow along short lines
+        scaled: Array = column.astype(dtype) * scale
+        for way in range(2 * dimension):
+            grown[:, way, axis] = scaled + (way == 2 * axis) - (way == 2 * axis + 1)
+    return grown.reshape(-1, dimension)
 
 
 def _doubled(block: Block) -> Task[Block]:
@@ -76,21 +82,23 @@ def count_padded(block: Block) -> Task[Array]:
     return counts
 
 
+def _rows_before(block: Block) -> Array:
+    """Return offsets that give each set a line for every row of its box."""
+    table, offsets, dimension = block
+    filled, rooms = np.flatnonzero(np.diff(offsets)), np.zeros(len(offsets), np.int64)
+    if len(filled):
+        rows = table[:, : dimension - 1]
+        low, high = (end.reduceat(rows, offsets[filled]) for end in (np.minimum, np.maximum))
+        rooms[filled + 1] = (high - low + 1).prod(axis=1)
+    return np.cumsum(rooms)
+
+
 def hull_runs(block: Block, padded: bool = False) -> Task[Block]:
     """Return the lattice points of each set's hull."""
     if block.dimension == 1:
         table, offsets, _ = yield from hull_runs(block.not_on_a_line())
         return Block(table[:, 1:], offsets, 1)
-    table, offsets, dimension = block
-    if not len(table):
-        return Block(np.empty((0, dimension + 1), np.int64), offsets, dimension)
-    filled = np.flatnonzero(np.diff(offsets))
-    low, high = (
-        end.reduceat(table[:, : dimension - 1], offsets[filled]) for end in (np.minimum, np.maximum)
-    )
-    rooms = np.zeros(len(offsets), np.int64)
-    rooms[filled + 1] = (high - low + 1).prod(axis=1)
-    starts = np.cumsum(rooms)
+    starts, dimension = _rows_before(block), block.dimension
     out = np.empty((starts[-1], dimension + 1), np.int64)
     block = (yield from _doubled(block)) if padded else block
     counts = (yield from solve_many(*block, RUNS | EVEN * padded, out, starts))[:, 1]
@@ -105,6 +113,15 @@ def hull_runs(block: Block, padded: bool = False) -> Task[Block]:
 
 def paint_hulls(image: Array, names: Array, regions: Block, padded: bool) -> Task[None]:
     """Paint each region's hull with its name. A region keeps its cells; else the first wins."""
-    layers = [(yield from hull_runs(regions, padded)), regions]
-    for layer in layers[: 1 + (len(names) > 1)]:
-        tables.paint_runs(image, layer.table, names[layer.owners()])
+    table, offsets, dimension = regions
+    starts, stop = _rows_before(regions), len(names)
+    while stop:  # a few at a time, as the hulls of scattered regions can each span the image
+        first = min(int(np.searchsorted(starts, starts[stop] - _ROWS_AT_ONCE)), stop - 1)
+        some = table[offsets[first] : offsets[stop]], offsets[first : stop + 1] - offsets[first]
+        hulls = yield from unmeasured(
+            hull_runs(Block(*some, dimension), padded), 1 - stop / len(names)
+        )
+        tables.paint_runs(image, hulls.table, names[first + hulls.owners()])
+        stop = first
+    if len(names) > 1:
+        tables.paint_runs(image, table, names[regions.owners()])

@@ -14,13 +14,15 @@ from .summary import Summary
 
 def region_table(labels: Any, padded: bool) -> Task[dict[str, Array]]:
     names, n_points, regions = yield from _regions(labels)
-    counts = (yield from batch.count_sets(regions))[:, 1].copy()
+    # Beside the padded count a verdict is enough, but that takes the whole region.
+    test_only = padded and regions.has_runs
+    sizes, counts = (yield from batch.count_sets(regions, test_only)).T.copy()
     hulls = (yield from filling.count_padded(regions)) if padded else counts
     return {
         "label": as_result(as_integers(names, "labels")),
         "n_points": n_points,
         "n_lattice_points": hulls,
-        "convex": n_points == counts,
+        "convex": (sizes if test_only else n_points) == counts,
         "solidity": n_points / hulls,
     }
 

@@ -12,7 +12,7 @@ from .._input import as_integers, as_labels
 from .._lattice.arrays import Box, as_result, translate
 from .._rows.rows import Sweep
 from .._runs import tables
-from .._runs.grouping import Block, grouped
+from .._runs.grouping import Block, interleaved
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task
 
@@ -36,11 +36,12 @@ class Summary(NamedTuple):
 def summarise(cells: Array, origin: Point) -> Task[Summary]:
     if not cells.size:
         return Summary.empty(cells.ndim)
+    cells = as_labels(cells)
     if cells.dtype == bool and cells.ndim <= 4 and cells.all():  # the inside of a large shape
         box = np.array(list(product(*((0, side - 1) for side in cells.shape)))) + origin
         corners = Block(box, np.array([0, len(box)]), cells.ndim)
         return Summary(np.ones(1, np.int64), np.array([cells.size]), corners)
-    names, regions, order = yield from regions_of(as_labels(cells))
+    names, regions, order = yield from regions_of(cells)
     found = yield from filling.corners(regions)
     table = np.tile(np.array(origin, np.int64), (len(found.table), 1))
     table[:, order] += found.table
@@ -55,15 +56,15 @@ def merge(parts: Sequence[Summary]) -> Task[Summary]:
     )
     sizes = np.zeros(len(names), np.int64)
     np.add.at(sizes, owners, np.concatenate([part.sizes for part in parts]))
-    table = np.concatenate([part.corners.table for part in parts])
-    owners = np.repeat(owners, np.concatenate([np.diff(part.corners.offsets) for part in parts]))
-    if len(table) > _WORTH_A_HULL:
-        split = pieces[owners] > 1  # only the regions that came in pieces need a new one
-        which, joined = grouped(table[split], owners[split], dimension)
-        joined = yield from filling.corners(joined)
-        table = np.concatenate([table[~split], joined.table])
-        owners = np.concatenate([owners[~split], which[joined.owners()]])
-    return Summary(names, sizes, grouped(table, owners, dimension)[1])
+    bounds = np.cumsum([len(part.names) for part in parts])
+    blocks = list(zip(np.split(owners, bounds[:-1]), (part.corners for part in parts), strict=True))
+    if sum(len(block.table) for _, block in blocks) > _WORTH_A_HULL:
+        split = pieces > 1  # only the regions that came in pieces need a new one
+        of_split = [(np.where(split[own], own, -1), block) for own, block in blocks]
+        joined = interleaved(of_split, len(names), dimension)
+        blocks = [(np.where(split[own], -1, own), block) for own, block in blocks]
+        blocks.append((np.arange(len(names)), (yield from filling.corners(joined))))
+    return Summary(names, sizes, interleaved(blocks, len(names), dimension))
 
 
 def hull_sweep(summary: Summary, padded: bool) -> Task[Sweep | None]:

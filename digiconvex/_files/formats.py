@@ -10,7 +10,7 @@ import numpy as np
 from .._runtime.kernel import Array
 from . import digital, fields, images, polytopes, volumes
 from .layout import lines_of
-from .options import Options, doubt
+from .options import Options, doubt, guarded
 from .raster import Raster, loaded
 from .refusals import refuse_known
 from .text import as_lines, parse_table
@@ -36,7 +36,7 @@ _CONTAINERS: dict[bytes, Callable[[Source, Options], Raster]] = {
 def read_folder(path: Path, options: Options) -> Raster | list[Array]:
     if not any((path / name).exists() for name in ("zarr.json", ".zarray", ".zgroup")):
         raise IsADirectoryError(21, "Is a directory", str(path))
-    return _chosen(_guarded(lambda: volumes.read_zarr(path, options)), options)
+    return _chosen(guarded(lambda: volumes.read_zarr(path, options)), options)
 
 
 def read_file(source: Source, suffix: str, options: Options) -> Raster | list[Array]:
@@ -45,10 +45,12 @@ def read_file(source: Source, suffix: str, options: Options) -> Raster | list[Ar
     source.file.seek(0)
     readers = {} if options.format else _CONTAINERS | _READERS
     signature = next((mark for mark in readers if re.match(mark, head, re.DOTALL)), None)
+    if options.columns and re.match(rb"P[1-6][ \t]", head):  # rows named P1, P2 and so on
+        signature = None
     if options.dataset is not None and signature not in _CONTAINERS:
         raise ValueError("it holds one array, so there is no dataset to choose")
     if signature:
-        return _chosen(_guarded(lambda: readers[signature](source, options)), options)
+        return _chosen(guarded(lambda: readers[signature](source, options)), options)
     if digital.is_vol(head) and not options.format:
         return _chosen(digital.read_vol(source.file.read()), options)
     refuse_known(head, bool(options.format or options.columns))
@@ -76,17 +78,6 @@ def _chosen(raster: Raster, options: Options) -> Raster | list[Array]:
         raise ValueError(f"its array has {width} unnamed columns, so {list(columns)} is no choice")
     array = array[:, np.array(columns)]
     return Raster(array) if options.wants_image else [array]
-
-
-def _guarded(load: Callable[[], Raster]) -> Raster:
-    """Run another library's reader, which can fail in any way on a damaged file."""
-    try:
-        return load()
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:
-        is_ours = type(error) is ValueError and str(error).startswith(("it ", "its "))
-        raise ValueError(error if is_ours else f"it cannot be read: {error}") from None
 
 
 def _listed_sets(data: bytes, suffix: str, format: str | None) -> list[Array] | None:

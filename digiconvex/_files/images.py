@@ -64,11 +64,10 @@ def _indexed(indices: Array, palette: Array, labels: bool) -> Raster:
     """A palette's indices are labels, but a mask goes by the colours."""
     clear, black = palette[:, 3] == 0, palette[:, :3].max(axis=1) == 0
     hidden = clear[indices] if clear.any() else None
-    if hidden is not None and hidden.any() and (black | clear)[indices].all():
-        black = clear  # black on transparent is a drawing too
+    is_clear = hidden is not None and hidden.any()
+    if is_clear and (labels or (black | clear)[indices].all()):  # a black drawing counts too
+        return Raster(indices, backgrounds=[np.flatnonzero(clear).tolist()], hidden=hidden)
     choices = [np.flatnonzero(black | clear).tolist(), [0]]
-    if labels and hidden is not None and hidden.any():
-        choices.pop()
     return Raster(indices, backgrounds=choices[:: -1 if labels else 1], hidden=hidden)
 
 

@@ -1,10 +1,11 @@
-"""What the user has said about a file."""
+"""What the user has said about a file, and what readers say back."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple, TypeVar, get_args
 
+Value = TypeVar("Value")
 Format = Literal["table", "palp", "latte", "freeman"]
 FORMATS = get_args(Format)
 _doubts: ContextVar[list[str]] = ContextVar("doubts")
@@ -46,3 +47,14 @@ def choose_dataset(names: Collection[str], wanted: str | None) -> str:
         advice = f"several arrays ({listed}); choose one with dataset= (--dataset)"
         raise ValueError(f"it holds {advice if names else 'no array of numbers'}")
     return next(iter(names)) if wanted is None else wanted.strip("/")
+
+
+def guarded(load: Callable[[], Value]) -> Value:
+    """Run another library's reader, which can fail in any way on a damaged file."""
+    try:
+        return load()
+    except (ImportError, MemoryError):
+        raise
+    except Exception as error:
+        is_ours = type(error) is ValueError and str(error).startswith(("it ", "its "))
+        raise ValueError(error if is_ours else f"it cannot be read: {error}") from None

@@ -49,7 +49,7 @@ def require_room(shape: Sequence[int], item_size: int) -> None:
     if not memory.fits(math.prod(map(int, shape)) * (2 * item_size + 1)):
         raise ValueError(
             f"it unpacks to {' × '.join(map(str, shape))} values, which do not fit in memory; "
-            "the command streams .npy, HDF5 and Zarr files of any size"
+            "the command streams .npy, HDF5 and Zarr files"
         )
 
 
@@ -88,7 +88,7 @@ class Cells:
             return values
         # The background and 0 change places, so that no region is lost.
         cells = np.where(np.isin(values, self._background), np.zeros(1, values.dtype), values)
-        if 0 not in self._background and (values == first).any():
+        if self._background and 0 not in self._background:
             cells[values == 0] = first
         return cells
 

@@ -2,10 +2,11 @@
 
 import gzip
 import json
+import math
 import shutil
 import tempfile
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
@@ -13,7 +14,7 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 
 from .._runtime.lazy import require
-from .options import Options, choose_dataset
+from .options import Options, choose_dataset, guarded
 from .raster import SPACE, UNNAMED, Raster, axis_kinds, require_room
 
 PICKLED = (
@@ -21,6 +22,7 @@ PICKLED = (
     "trust it, and save the array alone with np.save (for Cellpose, its 'masks')"
 )
 ARCHIVE = "a workbook or an archive; unpack it, or save it as CSV or .npy"
+_SLOW_TO_STREAM, _MOST_CELLS_PER_BYTE = 10**11, 10**5
 _MATLAB_NUMBERS = ("double", "single", "logical", "int", "uint")
 
 
@@ -111,10 +113,27 @@ def read_hdf5(source: Source, options: Options) -> Raster:
     names = [dimension.label for dimension in values.dims]
     if "axistags" in values.attrs:  # ilastik's
         names = [axis["key"] for axis in json.loads(values.attrs["axistags"])["axes"]]
-    return _stored(values, names)
+    return _stored(values, names, values.id.get_storage_size)
 
 
-def _stored(values: Any, names: Any) -> Raster:
+class _Stored:
+    """An array on disk, whose damage may show only as it is sliced."""
+
+    def __init__(self, array: Any) -> None:
+        self._array, self.shape, self.ndim = array, array.shape, array.ndim
+        self.dtype, self.chunks = array.dtype, array.chunks
+
+    def __getitem__(self, index: Any) -> Any:
+        return guarded(lambda: self._array[index])
+
+
+def _stored(array: Any, names: Any, bytes_stored: Callable[[], int]) -> Raster:
+    values, cells = _Stored(array), math.prod(array.shape)
+    if cells > _SLOW_TO_STREAM and cells > _MOST_CELLS_PER_BYTE * bytes_stored():
+        raise ValueError(
+            f"its {cells:,} values do not fit in memory, and nearly all are filler that would take "
+            "long to stream; crop it, or open it yourself and pass the array"
+        )
     if names and any(names) and len(names) == values.ndim:
         return Raster(values, axis_kinds(names), may_be_points=values.ndim == 2)
     return Raster(values, may_be_points=True)
@@ -133,7 +152,9 @@ def _from_zarr(store: Any, options: Options) -> Raster:
     if "pickle" in repr(codecs).lower():
         raise ValueError(PICKLED)
     own = getattr(values.metadata, "dimension_names", None)
-    return _stored(values, names or own or values.attrs.get("_ARRAY_DIMENSIONS"))
+    return _stored(
+        values, names or own or values.attrs.get("_ARRAY_DIMENSIONS"), values.nbytes_stored
+    )
 
 
 def _zarr_arrays(node: Any, name: str, axes: Any) -> Iterator[tuple[str, Any, Any]]:

@@ -20,7 +20,18 @@ from .._lattice.plane_kernels import (
     turn_small,
 )
 from .._lattice.vectors import dot
-from .._runtime.kernel import FULL, PAUSED, WIDE, Array, Kernel, helper, inlined, outlined, unsigned
+from .._runtime.kernel import (
+    FULL,
+    PAUSED,
+    WIDE,
+    Array,
+    Kernel,
+    helper,
+    inlined,
+    outlined,
+    terse,
+    unsigned,
+)
 from .link_kernels import link_ring
 from .workspace import (
     ALIVE,
@@ -104,7 +115,7 @@ def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Arra
         _assign(hull, planes, rows, point, rank, 0)
 
 
-@helper
+@inlined
 def _explore(
     hull: Workspace, planes: Planes, rows: Rows, facet: int, point: int, merges: bool
 ) -> tuple[int, int]:
@@ -218,7 +229,7 @@ def _raise_facets(
     return ring
 
 
-@helper
+@terse
 def _insert(
     hull: Workspace, planes: Planes, rows: Rows, corners: Array, options: Options, facet: int
 ) -> int:

@@ -7,7 +7,7 @@ pair with any other facet is tried on bit sets.
 import numpy as np
 
 from .._lattice.integers import hashed, leading_zeros, lowest_bit, popcount, word
-from .._runtime.kernel import FULL, Array, helper, inlined, unsigned
+from .._runtime.kernel import FULL, Array, helper, inlined, terse, unsigned
 from .workspace import (
     CLOCK,
     LOCAL,
@@ -28,7 +28,7 @@ CROWDED = -4
 _ONE = np.uint64(1)
 
 
-@helper
+@terse
 def _number_points(hull: Workspace, ring: int) -> int:
     """Number the points that the ring's facets hold, and return how many there are."""
     hull.counters[CLOCK] += 1
@@ -47,7 +47,7 @@ def _link(hull: Workspace, a: int, b: int) -> bool:
     return append(hull, a, NEIGHBOURS, b) and append(hull, b, NEIGHBOURS, a)
 
 
-@helper
+@terse
 def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
     """Link the ring from `start` on. A key is a list of points' numbers, `width` bits each."""
     length, slots, found = hull.counters[RANK] - 2, hull.scratch, 0

@@ -9,7 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from .._lattice.plane_kernels import Planes, Rows, height, span_triangle
-from .._runtime.kernel import FULL, PAUSED, Array, Kernel, allocating, helper, inlined, unsigned
+from .._runtime.kernel import (
+    FULL,
+    PAUSED,
+    Array,
+    Kernel,
+    allocating,
+    helper,
+    inlined,
+    terse,
+    unsigned,
+)
 
 # The further fields of `links`. A dead triangle has DEAD for its farthest point.
 _OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
@@ -145,7 +155,7 @@ def _insert(mesh: Mesh, planes: Planes, rows: Rows, start: int) -> bool:
     return True
 
 
-@helper
+@terse
 def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
     """Insert points until none is outside. Return 0 or FULL; after PAUSED, call again."""
     counters = mesh.counters

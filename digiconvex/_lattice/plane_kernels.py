@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import Array, helper, inlined, outlined, unsigned
+from .._runtime.kernel import Array, helper, inlined, outlined, terse, unsigned
 from . import limbs
 from .cofactors import write_normal
 from .integers import lowest_bit, popcount
@@ -183,7 +183,7 @@ def span_triangle(planes: Planes, plane: int, rows: Rows, a: int, b: int, c: int
     _finish_lazy(planes, plane, rows, abs(x) * reach[0] + abs(y) * reach[1] + abs(z) * reach[2])
 
 
-@helper
+@terse
 def _span_floats(near: Array, reach: Array, corners: Array, plane: Array) -> float:
     write_normal(near, corners, plane)
     origin, constant, bound = near[corners[0]], 0.0, 0.0

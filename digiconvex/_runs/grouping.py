@@ -58,8 +58,10 @@ def gathered(table: Array, starts: Array, counts: Array, dimension: int) -> Bloc
     return Block(table.take(lines, axis=0), offsets, dimension)
 
 
-def mask_block(masks: Array) -> Block:
-    """Return the runs of a stack of masks."""
+def as_block(masks: Block | Array) -> Block:
+    """Return a stack of masks as runs."""
+    if isinstance(masks, Block):
+        return masks
     table = mask_table(masks) if masks.size else np.empty((0, masks.ndim + 1), np.int64)
     offsets = np.append(0, np.cumsum(np.bincount(table[:, 0], minlength=len(masks))))
     return Block(table[:, 1:], offsets, masks.ndim - 1)
@@ -83,11 +85,23 @@ def label_runs(image: Array) -> Task[tuple[Array, Block]]:
     if image.ndim != 2:
         rows = decode(runs[:, 0], image.shape[:-1]) if image.ndim > 1 else runs[:, :0]
         runs = np.column_stack([rows, runs[:, 1:]])
-    return grouped(runs, labels, image.ndim)
+    return _grouped(runs, labels)
 
 
-def grouped(runs: Array, labels: Array, dimension: int) -> tuple[Array, Block]:
-    """Return the distinct labels, ascending, and for each its runs or points in their order."""
+def interleaved(blocks: list[tuple[Array, Block]], size: int, dimension: int) -> Block:
+    """Join blocks of points into `size` sets, given which set each of theirs goes to, or −1."""
+    counts = np.zeros(size + 1, np.int64)
+    for owners, block in blocks:
+        np.add.at(counts, owners, np.diff(block.offsets))
+    offsets = np.append(0, np.cumsum(counts[:-1]))
+    table, cursors = np.empty((offsets[-1], dimension), np.int64), offsets.copy()
+    for owners, block in blocks:
+        group_runs(block.table, owners[block.owners()], cursors, table)
+    return Block(table, offsets, dimension)
+
+
+def _grouped(runs: Array, labels: Array) -> tuple[Array, Block]:
+    """Return the distinct labels, ascending, and for each its runs in their order."""
     if len(labels) and labels.min() > 0 and labels.max() <= 4 * len(labels):  # no need to sort
         names, owners = np.arange(int(labels.max()) + 1), labels.astype(np.int64)
     else:
@@ -96,4 +110,4 @@ def grouped(runs: Array, labels: Array, dimension: int) -> tuple[Array, Block]:
     offsets, table = np.append(0, np.cumsum(counts)), np.empty_like(runs)
     group_runs(runs, owners, offsets.copy(), table)
     present = counts > 0
-    return names[present], Block(table, offsets[np.append(True, present)], dimension)
+    return names[present], Block(table, offsets[np.append(True, present)], runs.shape[1] - 1)

@@ -47,8 +47,10 @@ def find_label_runs(part: int, parts: int, image: ReadOnly, base: int) -> tuple[
 
 @Kernel
 def group_runs(runs: Array, owners: Array, cursors: Array, table: Array) -> None:
-    """Write each run at its owner's cursor."""
+    """Write each run that has an owner at that owner's cursor."""
     for i in range(len(runs)):
+        if owners[i] < 0:
+            continue
         owner = unsigned(owners[i])
         at = unsigned(cursors[owner])
         for j in range(runs.shape[1]):

@@ -19,6 +19,7 @@ from .._runtime.kernel import (
     helper,
     inlined,
     share,
+    terse,
     unsigned,
 )
 
@@ -163,7 +164,7 @@ def _seek(row: Array, shape: Array, number: int, previous: int) -> None:
             number, row[axis] = divmod(number, shape[axis])
 
 
-@helper
+@terse
 def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array) -> int:
     """Write the runs that there is room for, and return the number of all."""
     last, width = len(shape) - 1, int(shape[-1])

@@ -38,6 +38,7 @@ class Helper(NamedTuple):
     source: Callable[..., Any]  # what is compiled in its place
     allocates: bool
     inline: bool | None  # always, never, or as the compiler sees fit
+    has_short_loops: bool = False
 
 
 unregistered: list[Helper] = []
@@ -58,6 +59,11 @@ def register_helpers() -> None:
             unregistered.pop()
 
 
+def has_begun() -> bool:
+    """Tell whether this process has had to compile anything."""
+    return _Works.helpers is not None
+
+
 def _helpers_work() -> bool:
     def successor(value: int) -> int:
         return value + 1
@@ -70,7 +76,11 @@ def _helpers_work() -> bool:
 
 
 def _register_publicly(
-    name: Callable[..., Any], source: Callable[..., Any], allocates: bool, inline: bool | None
+    name: Callable[..., Any],
+    source: Callable[..., Any],
+    allocates: bool,
+    inline: bool | None,
+    *_: bool,
 ) -> None:
     options = {"error_model": "numpy", "forceinline": bool(inline)}
     overload(name, jit_options=options, strict=False)(lambda *arguments: source)

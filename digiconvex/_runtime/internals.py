@@ -32,8 +32,13 @@ class _Ingredient(JITCodeLibrary):
     `register_jitable` would do both again at every level of nesting, which doubles the wait.
     """
 
+    has_short_loops = False
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
+        for function in module.functions if self.has_short_loops else ():
+            if not function.is_declaration:
+                function.add_function_attribute("optsize")
 
     def _optimize_final_module(self) -> None:
         pass
@@ -43,7 +48,11 @@ class _Ingredient(JITCodeLibrary):
 
 
 def register_helper(
-    name: Callable[..., Any], source: Callable[..., Any], allocates: bool, inline: bool | None
+    name: Callable[..., Any],
+    source: Callable[..., Any],
+    allocates: bool,
+    inline: bool | None,
+    has_short_loops: bool = False,
 ) -> None:
     """Make calls of `name` from compiled code run `source`."""
 
@@ -55,6 +64,7 @@ def register_helper(
         flags.no_rewrites = types.none not in arguments  # of the rewrites, only pruning is needed
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Ingredient(target.codegen(), source.__qualname__)
+        library.has_short_loops = has_short_loops
         return compiler.compile_extra(typing, target, source, arguments, None, flags, {}, library)
 
     class Typing(AbstractTemplate):

@@ -36,9 +36,11 @@ _PATIENCE, _STEP = 0.6, 1e-6
 _NOTICE_DELAY = 1.0
 
 
-def _marker(allocates: bool, inline: bool | None) -> Callable[[Function], Function]:
+def _marker(
+    allocates: bool, inline: bool | None, short: bool = False
+) -> Callable[[Function], Function]:
     def mark(function: Function) -> Function:
-        compiler.unregistered.append(compiler.Helper(function, function, allocates, inline))
+        compiler.unregistered.append(compiler.Helper(function, function, allocates, inline, short))
         return function
 
     return mark
@@ -49,6 +51,7 @@ helper = _marker(False, None)  # it may make no array, and in return counts no r
 inlined = _marker(False, True)  # for the few lines that sit in an inner loop
 outlined = _marker(False, False)  # for what is long or rare, and would only bloat its callers
 allocating = _marker(True, None)
+terse = _marker(False, False, True)  # for loops of a few steps, which unrolling would only slow
 
 
 def compiled_as(source: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -160,8 +163,9 @@ def _patiently(build: Callable[..., Any], *arguments: Any) -> Any:
         threading.Thread(target=work, name="digiconvex-compiler").start()
     except RuntimeError:  # no thread can start
         work()
-    if not wait([outcome], _NOTICE_DELAY).done:
-        progress.announce_compiling()
+    while not wait([outcome], _NOTICE_DELAY).done:
+        if compiler.has_begun():  # the first load from the cache can take a second too
+            progress.announce_compiling()
     return outcome.result()
 
 

@@ -57,7 +57,7 @@ def _for_many(solve: Callable[..., tuple[int, int, int]], new_space: Callable[..
         Set i starts at line bounds[0, i] of the table, and writes from line bounds[-1, i] of `out`.
         One of over `room` lines gets FULL.
         """
-        space = new_space(room, dimension, most_rows)
+        space = new_space(room, dimension, table.shape[1] > dimension, most_rows)
         take_turns(table, bounds, job, room, space, out, results, turns)
 
     solve_many.__qualname__ = f"{solve.__name__}_many"  # which names its files in the cache

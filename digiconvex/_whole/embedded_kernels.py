@@ -26,7 +26,9 @@ def verdict(points: Array) -> int:
                 return WIDE
     size, count = 0, WIDE
     if dimension == 2:
-        size, count, _ = solve_plane(words, TEST, plane_space(length, 2, 0), words)
+        size, count, _ = solve_plane(words, TEST, plane_space(length, 2, False, 0), words)
     if count == WIDE:  # a planar set may only be sheared, which this kernel undoes
-        size, count, _ = solve_space(words, TEST, any_space(length, dimension, _MOST_ROWS), words)
+        size, count, _ = solve_space(
+            words, TEST, any_space(length, dimension, False, _MOST_ROWS), words
+        )
     return count if count < 0 else int(count == size)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._lattice.integers import hashed, leading_zeros
-from .._runtime.kernel import WIDE, Array, allocating, helper, inlined, unsigned
+from .._runtime.kernel import WIDE, Array, allocating, helper, inlined, terse, unsigned
 from .jobs import DESCRIBE, NOT_CONVEX, RUNS, TEST
 
 WIDTH, ORIGIN, STRIDE, CURSOR, _BOX_LINES = range(5)
@@ -22,11 +22,12 @@ class Loaded(NamedTuple):
 
 
 @allocating
-def new_loaded(room: int, dimension: int) -> Loaded:
+def new_loaded(room: int, dimension: int, has_runs: bool) -> Loaded:
+    hashed_room = 0 if has_runs else room
     return Loaded(
-        np.empty((2 * room, dimension), np.int64),
-        np.empty(room, np.int64),
-        np.empty(8 * room, np.int64),
+        np.empty((2 * room - hashed_room, dimension), np.int64),
+        np.empty(hashed_room, np.int64),
+        np.empty(8 * hashed_room, np.int64),
         np.empty((_BOX_LINES, dimension), np.int64),
     )
 
@@ -104,7 +105,7 @@ def hash_bits(length: int) -> int:
     return 66 - leading_zeros(length)
 
 
-@helper
+@terse
 def _drop_repeats(loaded: Loaded, count: int) -> int:
     points, keys, slots, box = loaded
     bits, stride, size = hash_bits(count), 1, 0
@@ -149,7 +150,7 @@ def _has_a_hole(loaded: Loaded, count: int) -> bool:
     return holes != 0
 
 
-@helper
+@terse
 def _lacks_a_midpoint(loaded: Loaded, bits: int, size: int) -> bool:
     points, step = loaded.points, size // _MIDPOINT_SAMPLE + 1
     for a in range(0, size, step):

@@ -31,7 +31,7 @@ class PlaneSpace(NamedTuple):
 
 
 @allocating
-def plane_space(room: int, dimension: int, most_rows: int) -> PlaneSpace:
+def plane_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> PlaneSpace:
     return PlaneSpace(
         np.empty(4 * room + 64, np.int64),
         np.empty((2 * room, 2), np.int64),
@@ -190,6 +190,13 @@ def solve_plane(table: AnyLayout, job: int, space: PlaneSpace, out: Array) -> tu
     ends, corners, size, count = space.ends, space.keys, 0, 0
     if last == 2:
         for i in range(len(table)):
+            if (
+                job == TEST
+                and i
+                and table[i, 0] == table[i - 1, 0]
+                and table[i, 1] - 1 > table[i - 1, 2]
+            ):
+                return size, NOT_CONVEX, work
             size += table[i, 2] - table[i, 1] + 1
             count = _add_row(ends, count, table[i, 0] - left, table[i, 1] - low, table[i, 2] - low)
     elif (right - left + 1) * words <= 2 * len(table) + 64:
@@ -226,7 +233,7 @@ def solve_plane(table: AnyLayout, job: int, space: PlaneSpace, out: Array) -> tu
 
 @Kernel
 def solve_one_plane(table: AnyLayout, job: int, out: Array) -> tuple[int, int, int]:
-    return solve_plane(table, job, plane_space(len(table), 2, 0), out)
+    return solve_plane(table, job, plane_space(len(table), 2, table.shape[1] > 2, 0), out)
 
 
 @Kernel
@@ -237,4 +244,4 @@ def solve_plane_mask(mask: ReadOnly, job: int, out: Array) -> tuple[int, int, in
     table = find_runs(mask, shape, mask.size)
     if not len(table):
         return 0, 0, 0
-    return solve_plane(table, job, plane_space(len(table), 2, 0), out)
+    return solve_plane(table, job, plane_space(len(table), 2, table.shape[1] > 2, 0), out)

@@ -22,7 +22,7 @@ from .._hull.triangle_kernels import (
 )
 from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.vectors import dot
-from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, unsigned
+from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, terse, unsigned
 from .jobs import CORNERS, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST, VOLUME
 from .loading_kernels import ORIGIN, WIDTH, Loaded, load, new_loaded
 
@@ -43,13 +43,13 @@ class SolidSpace(NamedTuple):
 
 
 @allocating
-def solid_space(room: int, dimension: int, most_rows: int) -> SolidSpace:
+def solid_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> SolidSpace:
     points = 2 * room + 3
-    faces = min(3 * points, points // 4 + 16384) + 16
+    faces = min(3 * points, points // (8 if has_runs else 4) + 16384) + 16
     # With no reach, every plane counts as small, which the size of the box proves.
     near, corners = np.empty((faces, 8)), np.empty((faces, 3), np.int32)
     return SolidSpace(
-        new_loaded(room, 3),
+        new_loaded(room, 3, has_runs),
         np.empty((3, most_rows)),
         Rows(np.empty((points, 4)), None),
         Planes(near, corners, np.zeros(4), 0.0, None),
@@ -111,7 +111,7 @@ def _keep_peaks(space: SolidSpace, stride: int, cells: int) -> int:
     return found
 
 
-@helper
+@terse
 def _choose_corners(near: Array, count: int, corners: Array) -> int:
     """Choose a fat tetrahedron, with extra points for a flat set; return the set's dimension."""
     x, y, z, dimension = near[0, 0], near[0, 1], near[0, 2], 0
@@ -139,7 +139,7 @@ def _ordered(near: Array, a: int, b: int) -> tuple[int, int]:
     return (a, b) if near[unsigned(a), 0] <= near[unsigned(b), 0] else (b, a)
 
 
-@helper
+@terse
 def _shade(space: SolidSpace, face: int, stride: int, shift: int) -> None:
     """Give the rows through a triangle their top or their bottom."""
     near, plane, corners = space.rows.near, space.planes.near[face], space.planes.corners[face]
@@ -194,7 +194,7 @@ def _sum_rows(space: SolidSpace, flats: int, stride: int, rows: int, job: int, o
     return total
 
 
-@helper
+@terse
 def _measure(space: SolidSpace, count: int, job: int) -> tuple[int, int]:
     """Return six times the volume; if the job needs it, mark creases and sum lattice areas."""
     mesh, planes, volume, area = space.mesh, space.planes, 0.0, 0
@@ -213,7 +213,7 @@ def _measure(space: SolidSpace, count: int, job: int) -> tuple[int, int]:
     return int(volume), area
 
 
-@helper
+@terse
 def _list_vertices(space: SolidSpace, count: int, out: Array, writes: bool) -> int:
     found = 0
     for point in range(count):

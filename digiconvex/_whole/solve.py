@@ -8,6 +8,7 @@ from .._runtime.threads import parts_for
 from .._runtime.turns import new_turns, turns_done
 from .batch_kernels import solve_planes, solve_solids, solve_spaces
 from .plane_kernels import solve_one_plane
+from .tile_kernels import MOST_COLUMNS, MOST_ROWS, count_tiles
 
 NOWHERE = np.empty((0, 0), np.int64)  # the `out` of a job that writes nothing
 # The most lines of a set, and rows of its box, in a batch. Larger ones gain little from it.
@@ -38,12 +39,8 @@ def solve_one(table: Array, dimension: int, job: int, out: Array = NOWHERE) -> t
         size, answer, _ = solve_one_plane(table, job, out, steps=steps)
         return int(size), int(answer)
     bounds, results = np.array([[0, length]]), np.empty((1, 2), np.int64)
-    arguments = (
-        dimension,
-        job,
-        length,
-        2 * _ROWS_ALONE * (dimension > 3) + _ROWS_ALONE + 4 * length,
-    )
+    most_rows = _ROWS_ALONE * (3 if dimension > 3 else 1) + 2 * length
+    arguments = (dimension, job, length, most_rows)
     _kernel(dimension)(0, 1, table, bounds, *arguments, out, results, new_turns(1, 1), steps=steps)
     return tuple(results[0].tolist())
 
@@ -78,6 +75,18 @@ def solve_many(
         yield Tick(Unit.CALL, 1, turns_done(turns))
     results[too_wide, 1] = WIDE
     return results
+
+
+def count_small_masks(masks: Array) -> Array | None:
+    """Return what COUNT gives for each of a stack of masks, if they are planar with few rows."""
+    if masks.ndim != 3 or not masks.size:
+        return None
+    size, rows, width = masks.shape
+    if rows > MOST_ROWS or width > MOST_COLUMNS:
+        return None
+    counts, steps = np.empty((size, 2), np.int64), (size + 256) * rows**3
+    count_tiles.in_parts(parts_for(size, 8192), masks.ravel(), rows, width, counts, steps=steps)
+    return counts
 
 
 def _machine_part(table: Array, offsets: Array) -> tuple[Array, Array]:

@@ -21,7 +21,7 @@ from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
 from .._lattice.plane_kernels import Planes, Rows, span_corners
 from .._lattice.simplex_kernels import coordinate_planes, span
 from .._lattice.vectors import dot
-from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, outlined
+from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, terse
 from .jobs import CORNERS, COUNT, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST
 from .loading_kernels import (
     CURSOR,
@@ -47,12 +47,12 @@ class Space(NamedTuple):
 
 
 @allocating
-def any_space(room: int, dimension: int, most_rows: int) -> Space:
+def any_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> Space:
     size = dimension + 1
     facets = 64 + size + (6 * room if dimension <= 3 else min(room << dimension, 4096))
     near, corners = np.zeros((facets, (size + 5) // 4 * 4)), np.empty((facets, dimension), np.int32)
     return Space(
-        new_loaded(room, dimension),
+        new_loaded(room, dimension, has_runs),
         Rows(np.zeros((2 * room, (size + 3) // 4 * 4)), None),
         Planes(near, corners, np.ones(size), 0.0, None),
         new_workspace(2 * room, size, facets),
@@ -62,7 +62,7 @@ def any_space(room: int, dimension: int, most_rows: int) -> Space:
     )
 
 
-@helper
+@terse
 def _keep_corners(space: Space, count: int, bits: int, test: bool) -> int:
     """Make rows of the points but those between two neighbours, which needs `bits` of hash table.
 
@@ -85,7 +85,7 @@ def _keep_corners(space: Space, count: int, bits: int, test: bool) -> int:
     return kept
 
 
-@helper
+@terse
 def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
     """Write inequalities for the hull of the rows; return their number, or a status."""
     hull, planes, size, bound = space.hull, space.planes, len(space.corners), 1.0
@@ -118,7 +118,7 @@ def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
     return found
 
 
-@helper
+@terse
 def _row_bounds(walls: Array, count: int, box: Array) -> tuple[int, int]:
     """Return the first and the last point inside the walls on the row at the cursor."""
     last = box.shape[1] - 1
@@ -147,7 +147,7 @@ def _next_row(box: Array, step: int) -> bool:
     return False
 
 
-@outlined
+@terse
 def _sweep(
     space: Space, walls: int, job: int, most: int, budget: int, out: Array
 ) -> tuple[int, int]:
@@ -174,7 +174,7 @@ def _sweep(
     return PAUSED, 2 * budget
 
 
-@outlined
+@terse
 def _list_vertices(space: Space, count: int, out: Array, writes: bool) -> int:
     """A point of the boundary is a vertex unless another lies on all its facets."""
     hull, found = space.hull, 0
@@ -208,7 +208,7 @@ def _list_vertices(space: Space, count: int, out: Array, writes: bool) -> int:
     return found
 
 
-@outlined
+@terse
 def _volume(space: Space, count: int, budget: int) -> int:
     """Return d! times the volume, from pyramids over a triangulated boundary, or a status."""
     hull, planes, dimension, bound = space.hull, space.planes, len(space.corners) - 1, 1.0

@@ -22,7 +22,7 @@ from .._runtime.tasks import Task, Tick, Unit, finish
 from . import _checkpoint as storage
 from ._chunks import MISSING, Outcome, Sampler, Statistic
 from ._engines import Plan, outcomes
-from ._results import Result, Sweep
+from ._results import Result, Sweep, column_name
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -274,8 +274,7 @@ def _check_confidence(confidence: float) -> None:
 
 
 def _results(state: storage.State, confidence: float) -> tuple[Result, ...]:
-    seed, statistic = state.plan["seed"], state.plan["statistic"]
-    name = statistic.rpartition(".")[2] if isinstance(statistic, str) else "statistic"
+    seed, name = state.plan["seed"], column_name(state.plan["statistic"])
     return tuple(
         Result(dict(sorted(tally.items())), confidence, seed, name, dict(sorted(values.items())))
         for tally, values in zip(state.tallies, state.distributions, strict=True)

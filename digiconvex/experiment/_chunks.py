@@ -10,9 +10,9 @@ import numpy as np
 
 from .. import random
 from .._api.batch import Batch, as_batch
-from .._auto.batch import count_sets, describe_sets, mask_blocks
+from .._auto.batch import count_sets, describe_sets, mask_slices
 from .._input import as_array, as_integers
-from .._runs.grouping import Block
+from .._runs.grouping import Block, as_block
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
@@ -53,7 +53,7 @@ def run_chunk(chunk: Chunk) -> Outcome:
             missing, values = _measured(block, chunk.statistic)
             tally.update(_tallied(missing))
             if chunk.digested:
-                digests[0].update(_fingerprints(block).astype("<u8").tobytes())
+                digests[0].update(_fingerprints(as_block(block)).astype("<u8").tobytes())
             if values is not None:
                 distribution.update(_tallied(values))
                 digests[1].update(_words(values).astype("<u8").tobytes() * chunk.digested)
@@ -66,7 +66,7 @@ def run_chunk(chunk: Chunk) -> Outcome:
     return Outcome(tally, distribution, digests[0].hexdigest() if chunk.digested else None)
 
 
-def _measured(block: Block, statistic: Statistic) -> tuple[Array, Array | None]:
+def _measured(block: Block | Array, statistic: Statistic) -> tuple[Array, Array | None]:
     """Return each set's number of missing points, and its statistic unless that is the same."""
     if statistic in FACTS:
         table = finish(describe_sets(block))
@@ -75,7 +75,7 @@ def _measured(block: Block, statistic: Statistic) -> tuple[Array, Array | None]:
     if isinstance(statistic, str):
         return total - n_points, {"n_points": n_points, "n_lattice_points": total}.get(statistic)
     values = as_array(
-        statistic(Batch(*(array.copy() for array in block.points()))), "the statistic"
+        statistic(Batch(*(array.copy() for array in as_block(block).points()))), "the statistic"
     )
     if values.shape != total.shape:
         raise ValueError(
@@ -87,7 +87,13 @@ def _measured(block: Block, statistic: Statistic) -> tuple[Array, Array | None]:
 
 
 def _tallied(values: Array) -> dict[int, int]:
-    distinct, times = np.unique(values, return_counts=True)
+    if (
+        values.dtype != object and len(values) and values.min() >= 0 and values.max() < len(values)
+    ):  # no need to sort
+        times = np.bincount(values)
+        distinct, times = np.flatnonzero(times), times[times > 0]
+    else:
+        distinct, times = np.unique(values, return_counts=True)
     return dict(zip(distinct.tolist(), times.tolist(), strict=True))
 
 
@@ -100,13 +106,13 @@ def family_of(sampler: Sampler) -> Callable[..., _families.Family] | None:
     return None
 
 
-def _blocks(chunk: Chunk) -> Iterable[Block]:
+def _blocks(chunk: Chunk) -> Iterable[Block | Array]:
     rng = np.random.Generator(np.random.PCG64(chunk.stream))
     if family := family_of(chunk.sampler):
         return family(**chunk.params).blocks(chunk.size, rng)
     sets = chunk.sampler(**chunk.params, size=chunk.size, rng=rng)
     if isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1:
-        return mask_blocks(sets)
+        return mask_slices(sets)
     if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (chunk.size + 1,):
         sets = Batch(*sets)
     points, offsets = as_batch(sets)

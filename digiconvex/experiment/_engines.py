@@ -21,6 +21,7 @@ from ._chunks import Chunk, Outcome, Sampler, Statistic, family_of, run_chunk
 
 # A group takes about this many seconds: long beside a scheduler's delays, short for Ctrl-C.
 _GROUP_SECONDS = 0.25
+_QUICK = 1.0  # seconds; a chunk on another thread cannot be stopped
 _GROUPS_PER_WORKER = 3
 _RECOUNT_EVERY = 0.5  # seconds, for a cluster's workers
 
@@ -86,12 +87,7 @@ def _here(plan: Plan, chunks: range) -> Generator[Outcome, None, None]:
     threads, size = thread_count(), 1
     recent: deque[float] = deque(maxlen=len(plan.values))
     while chunks:
-        if (
-            is_ours
-            and threads > 1
-            and len(recent) == recent.maxlen
-            and max(recent) < _GROUP_SECONDS
-        ):
+        if is_ours and threads > 1 and len(recent) == recent.maxlen and max(recent) < _QUICK:
             size = _group_size(4 * max(recent), size)
             now, chunks = chunks[: size * threads], chunks[size * threads :]
             groups = run_parts(lambda i: _run_group(plan, now[i : i + 1], 1), len(now))  # noqa: B023

@@ -20,6 +20,14 @@ _COLUMNS = ("trials", "n_convex", "fraction", "low", "high", "mean_missing")
 _MEANS = ("mean", "mean_low", "mean_high")
 
 
+def column_name(described: Any) -> str:
+    """Name a statistic after its function, if that makes a name of its own in a table."""
+    name = str(described).rpartition(".")[2]
+    return (
+        name if name.isidentifier() and name not in ("n_sets", "fraction", *_MEANS) else "statistic"
+    )
+
+
 def _moment(tally: dict[int, int], power: int) -> int:
     return sum(value**power * sets for value, sets in tally.items())
 
@@ -115,12 +123,8 @@ class Result:
         """
         sets = np.array(list(self.distribution.values()), np.int64)
         values = as_result(exact(list(self.distribution)))
-        table = {self._column(): values, "n_sets": sets, "fraction": sets / max(self.trials, 1)}
+        table = {self.statistic: values, "n_sets": sets, "fraction": sets / max(self.trials, 1)}
         return table | {name: np.full(len(sets), value) for name, value in self._means().items()}
-
-    def _column(self) -> str:
-        is_taken = self.statistic in ("n_sets", "fraction", *_MEANS)
-        return self.statistic if self.statistic.isidentifier() and not is_taken else "statistic"
 
     def _means(self) -> dict[str, float]:
         if self.statistic == MISSING:
@@ -145,7 +149,7 @@ class Result:
         'share of sets'
         """
         ax, table = ax or new_axes(), self.table()
-        values, of_missing = table[self._column()].astype(float), self.statistic == MISSING
+        values, of_missing = table[self.statistic].astype(float), self.statistic == MISSING
         colour = MISSING_COLOUR if of_missing else SET_COLOUR
         if not len(values) or np.ptp(values) <= 200:
             ax.bar(values, table["fraction"], color=np.where(values, colour, SET_COLOUR))
@@ -157,7 +161,7 @@ class Result:
                 ax.axvline(end, color=HULL_COLOUR, linewidth=1, linestyle=":")
             ax.axvline(self.mean, color=HULL_COLOUR, linewidth=1, label=self._mean_summary())
             ax.legend(frameon=False)
-        name = "missing points" if of_missing else self._column()
+        name = "missing points" if of_missing else self.statistic
         ax.set(xlabel=name, ylabel="share of sets", title=self._convex_summary())
         return ax
 
@@ -172,7 +176,7 @@ class Result:
         return f"{self.fraction:.4g} convex {self._spelled(*self.interval)}"
 
     def _mean_summary(self) -> str:
-        return f"mean {self._column()} {self.mean:.4g} {self._spelled(*self.mean_interval)}"
+        return f"mean {self.statistic} {self.mean:.4g} {self._spelled(*self.mean_interval)}"
 
     def _summary(self) -> str:
         return self._convex_summary() + (f", {self._mean_summary()}" if self._means() else "")
@@ -248,7 +252,7 @@ class Sweep:
         ax.errorbar(
             places, middle, abs(np.array(ends) - middle), marker="o", markersize=4, capsize=3
         )
-        name = f"mean {first._column()}" if first._means() else "share of sets that are convex"
+        name = f"mean {first.statistic}" if first._means() else "share of sets that are convex"
         ax.set(xlabel=self.parameter, ylabel=name)
         return ax
 

@@ -16,6 +16,7 @@ from .._api.batch import Batch, as_batch
 from .._input import Points, Seed, as_count, as_dimension, as_points
 from .._lattice.arrays import as_result, dtype_for, magnitude
 from .._runs import tables
+from .._runs.grouping import as_block
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
@@ -332,7 +333,7 @@ def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | B
         1 if size is None else as_count(size, "size"), np.random.default_rng(rng)
     )
     kept, sizes, total, dimension = [], [np.zeros(1, np.int64)], 0, len(family.shape)
-    for block in blocks:
+    for block in map(as_block, blocks):
         kept.append(block.table)
         sizes.append(block.sizes())
         total += int(sizes[-1].sum())

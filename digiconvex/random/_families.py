@@ -15,7 +15,7 @@ from .._auto.filling import hull_runs
 from .._input import as_count, as_dimension, as_shape
 from .._polygons import counting
 from .._polygons.program import MOST_CELLS
-from .._runs.grouping import Block, mask_block
+from .._runs.grouping import Block
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
@@ -32,10 +32,10 @@ class Family(NamedTuple):
     """A kind of random set in a box."""
 
     shape: tuple[int, ...]
-    draw: Callable[[int, np.random.Generator], Block]
+    draw: Callable[[int, np.random.Generator], Block | Array]  # sets, or a stack of masks
     sets_at_once: int = 0  # by default, as many as have _CELLS_AT_ONCE
 
-    def blocks(self, size: int, rng: np.random.Generator) -> Iterator[Block]:
+    def blocks(self, size: int, rng: np.random.Generator) -> Iterator[Block | Array]:
         step = self.sets_at_once or _CELLS_AT_ONCE // math.prod(self.shape) + 1
         return (self.draw(min(step, size - start), rng) for start in range(0, size, step))
 
@@ -44,7 +44,7 @@ def subset(shape: Sequence[int], density: float = 0.5) -> Family:
     sides = _as_box(shape)
     if not 0 <= density <= 1:
         raise ValueError(f"density must lie between 0 and 1, not {density}")
-    return Family(sides, lambda count, rng: mask_block(rng.random((count, *sides)) < density))
+    return Family(sides, lambda count, rng: rng.random((count, *sides)) < density)
 
 
 def polytope(shape: Sequence[int], n_vertices: int) -> Family:
@@ -132,7 +132,8 @@ def _quadrics(
             pieces.append(table[:found].copy())
         runs = np.concatenate(pieces)
         offsets = np.searchsorted(runs[:, 0], np.arange(count + 1))
-        return Block(runs[:, 1:] - margin, offsets, dimension)
+        runs -= margin
+        return Block(runs[:, 1:], offsets, dimension)
 
     return Family((width,) * dimension, draw)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._lattice.integers import cross, widen
-from .._runtime.kernel import Array, Kernel, helper, inlined
+from .._runtime.kernel import Array, Kernel, helper, inlined, unsigned
 
 
 @inlined
@@ -16,16 +16,19 @@ def _excess(bases: Array, slopes: Array, step: int, level: int) -> int:
     return total
 
 
-@helper
+@inlined
 def _row(bases: Array, slopes: Array, level: int, width: int) -> tuple[int, int]:
     """Return the first and last step below `width` with no excess. Floats only guide."""
-    square = overlap = 0.0
+    square, overlap, size = 0.0, 0.0, float(level) * level
     for j in range(len(bases)):
         square += float(slopes[j]) * slopes[j]
         overlap += float(slopes[j]) * bases[j]
+        size += float(bases[j]) * bases[j]
     centre, gap = -overlap / max(square, 1.0), float(level) * level
     for j in range(len(bases)):
         gap -= (bases[j] + centre * slopes[j]) ** 2
+    if gap < -size * 2.0**-30:  # by far more than rounding can explain
+        return 0, -1
     half = np.sqrt(max(gap, 0.0) / max(square, 1.0))
     best = int(min(max(centre + 0.5, 0.0), width - 1.0))
     least = _excess(bases, slopes, best, level)
@@ -53,6 +56,26 @@ def _end(bases: Array, slopes: Array, level: int, step: int, way: int, stop: int
     return step
 
 
+@helper
+def _list_rows(
+    matrices: Array, shifts: Array, level: int, width: int, count: int, work: Array, table: Array
+) -> int:
+    cursor, bases, slopes, dimension, found = work[0], work[1], work[2], shifts.shape[1], 0
+    for _ in range(count):
+        matrix, shift, line = matrices[cursor[0]], shifts[cursor[0]], table[unsigned(found)]
+        for j in range(dimension):
+            base = shift[j]
+            for axis in range(dimension - 1):
+                base += matrix[j, axis] * cursor[axis + 1]
+            line[j], bases[j], slopes[j] = cursor[j], base, matrix[j, dimension - 1]
+        line[dimension], line[dimension + 1] = first, last = _row(bases, slopes, level, width)
+        found, axis = found + int(first <= last), dimension - 1
+        while axis and cursor[axis] == width - 1:
+            cursor[axis], axis = 0, axis - 1
+        cursor[axis] += 1
+    return found
+
+
 @Kernel
 def find_quadric_runs(
     matrices: Array, shifts: Array, level: int, width: int, start: int, stop: int, table: Array
@@ -61,17 +84,8 @@ def find_quadric_runs(
 
     Rows are numbered through all sets; only those from `start` to `stop` are tried.
     """
-    dimension, found = shifts.shape[1], 0
-    bases, slopes = np.empty(dimension, np.int64), np.empty(dimension, np.int64)
-    for row in range(start, stop):
-        owner = row
-        for axis in range(dimension - 1, 0, -1):
-            owner, table[found, axis] = divmod(owner, width)
-        for j in range(dimension):
-            bases[j], slopes[j] = shifts[owner, j], matrices[owner, j, dimension - 1]
-            for axis in range(dimension - 1):
-                bases[j] += matrices[owner, j, axis] * table[found, axis + 1]
-        first, last = _row(bases, slopes, level, width)
-        table[found, 0], table[found, dimension], table[found, dimension + 1] = owner, first, last
-        found += first <= last
-    return found
+    work, rest = np.empty((3, shifts.shape[1]), np.int64), start
+    for axis in range(shifts.shape[1] - 1, 0, -1):
+        rest, work[0, axis] = divmod(rest, width)
+    work[0, 0] = rest
+    return _list_rows(matrices, shifts, level, width, stop - start, work, table)

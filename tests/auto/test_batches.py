@@ -76,3 +76,14 @@ def test_rounding_cannot_keep_the_change_of_basis_going():
     points = [(0, 0, 0)] + [(-1, w, 0)] * 2047 + [(1, w + 6, 0)] * 2047
     assert dc.is_digital_convex_batch([points]).tolist() == [False]
     assert dc.count_lattice_points_batch([points]).tolist() == [w + 6]
+
+
+@pytest.mark.parametrize("shape", [(2, 2), (5, 5), (3, 63), (16, 63), (16, 3), (17, 4), (4, 64)])
+def test_small_masks_side_by_side(shape):
+    rng = np.random.default_rng(0)
+    masks = rng.random((600, *shape)) < rng.random((600, 1, 1)) ** 4
+    sets = list(map(np.argwhere, masks))
+    counts = dc.count_lattice_points_batch(masks)
+    assert np.array_equal(counts, dc.count_lattice_points_batch(sets))
+    few = [i for i, points in enumerate(sets) if 0 < len(points) < 6][:25]
+    assert counts[few].tolist() == [len(oracle.Hull(sets[i]).lattice_points()) for i in few]

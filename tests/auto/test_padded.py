@@ -1,12 +1,11 @@
 """Padded hulls, and hulls as images."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 from skimage import data, measure, morphology
 
 import digiconvex as dc
+from digiconvex._auto import filling
 from digiconvex._whole import solve
 from tests import oracle
 
@@ -35,6 +34,7 @@ def route(request, monkeypatch):
     if request.param == "drivers":
         monkeypatch.setattr(solve, "_ROOM", 0)
         monkeypatch.setattr(solve, "_ROOM_IN_ANY_SPACE", 0)
+        monkeypatch.setattr(filling, "_ROWS_AT_ONCE", 12)
 
 
 @pytest.mark.parametrize("padded", [False, True])
@@ -94,8 +94,8 @@ def test_a_flat_region_in_space_has_the_planar_answer():
 
 
 def test_labels_of_every_kind_are_painted():
-    for dtype, label in product((">u2", np.int8, np.uint64, object), (5,)):
-        painted = dc.convex_hull_regions(np.array([[label, 0, label], [0, 0, 0]], dtype))
+    for dtype in (">u2", np.int8, np.uint64, object):
+        painted = dc.convex_hull_regions(np.array([[5, 0, 5], [0, 0, 0]], dtype))
         assert painted.tolist() == [[5, 5, 5], [0, 0, 0]]
     assert dc.convex_hull_regions([[2**70, 0, 2**70]]).tolist() == [[2**70] * 3]
     for image in (np.zeros((3, 0), int), np.zeros((2, 2), int)):

@@ -146,3 +146,10 @@ def test_a_cluster_that_loses_a_worker(tmp_path):
         assert dc.check(chunked > 0).witness == tuple(dc.missing_points(labels > 0)[0])
         hull = dc.convex_hull_mask(chunked == 7).compute()
     assert np.array_equal(hull, dc.convex_hull_mask(labels == 7))
+
+
+def test_numbers_that_are_no_points_are_refused_unread(never_whole):
+    for shape in ((4, 4, 4), (4, 40)):
+        for call in (dc.check, dc.convex_hull_mask):
+            with pytest.raises((ValueError, TypeError), match="image > 0"):
+                call(da.ones(shape, dtype=int))

@@ -288,3 +288,15 @@ def test_the_command_draws_regions(tmp_path):
             == 1
         )
         assert len(Image.open(out).getcolors(10**6)) > 10
+
+
+def test_a_damaged_chunk_is_a_clear_error(tmp_path):
+    zarr.create_array(path := tmp_path / "a.zarr", data=STACK, chunks=STACK.shape)
+    (path / "c/0/0/0").write_bytes(b"not what was written")
+    with pytest.raises(ValueError, match="cannot be read"):
+        dc.read_points(path)
+
+
+def test_a_palette_with_a_clear_index_keeps_every_label():
+    file = picture(np.uint8([[2, 0, 1, 2]]), palette=[9, 0, 0, 0, 0, 0, 9, 9, 9], transparency=2)
+    assert dc.read_points(file, labels=True).tolist() == [[0, 2, 1, 0]]

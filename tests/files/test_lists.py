@@ -46,6 +46,11 @@ def test_vertex_lists(name, end):
     assert read(LISTS[name].replace("\n", end)).tolist() == POINTS
 
 
+def test_tables_that_begin_like_other_formats():
+    assert read("PAR1,PAR2\n3,4\n").tolist() == [[3, 4]]
+    assert read("P1 3 4\nP2 5 6\n", columns=[1, 2]).tolist() == [[3, 4], [5, 6]]
+
+
 def test_wide_vertices():
     assert read(f"2 3\n0 {10**30} 0\n0 0 1\n").tolist() == [[0, 0], [10**30, 0], [0, 1]]
 
