@@ -84,6 +84,7 @@ def _quickhull() -> None:
     for points in (*_forms(_ball(110, 2)), _ball(9, 2), _cloud(9, 2, 2**40)):
         convexity.is_digital_convex(points, method="quickhull")
     _inspect(_cloud(9000, 2, 2**40))
+    _inspect(np.vstack([_cloud(9000, 2, 9), [(-(2**63),) * 2]]))  # which is what NaN becomes
 
 
 def _space() -> None:
