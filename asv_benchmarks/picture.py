@@ -16,7 +16,7 @@ PANELS = {
         "points",
         lambda row: row[:2] == "3D" and "cloud" not in row,
     ),
-    "Hulls of clouds, against SciPy": ("coordinates within", lambda row: "cloud" in row),
+    "Hulls, against SciPy": ("coordinates within", lambda row: "cloud" in row),
 }
 
 
