@@ -8,7 +8,7 @@ from .._chunks import sources
 from .._input import Points, as_source, check_method, require_plane, warn_if_misread
 from .._plane.steps import Step, steps_of
 from .._pointset import PointSet
-from .._runs.reading import is_plain
+from .._runs.reading import is_plain, sorted_table
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish
 from .._whole.jobs import TEST
@@ -16,7 +16,8 @@ from .._whole.plane_kernels import solve_one_plane, solve_plane_mask
 from .._whole.solve import NOWHERE
 from .report import ChunkedReport, Report
 
-_INT64, _BOOL, _MOST_AT_ONCE = np.dtype(np.int64), np.dtype(bool), costs.WHOLE_POINTS[2][0]
+_INT64, _BOOL = np.dtype(np.int64), np.dtype(bool)
+_MOST_AT_ONCE, _, _MOST_BY_RUNS = costs.WHOLE_POINTS[2]
 
 
 def is_digital_convex(
@@ -51,16 +52,19 @@ def is_digital_convex(
     >>> is_digital_convex([(0, 0), (2, 2)])
     False
     """
-    # A small planar set takes about a microsecond in its kernel, so it skips the door.
+    # A planar set that is small or sorted takes microseconds in kernels, so it skips the door.
     if type(points) is np.ndarray and points.ndim == 2 and method == "auto" and reduce:
         (length, width), kernel = points.shape, None
+        table: Array | None = points
         if points.dtype is _INT64:
-            if width == 2 and 0 < length <= _MOST_AT_ONCE:
+            if width == 2 and 0 < length <= _MOST_BY_RUNS:
                 kernel = solve_one_plane.latest
+                if kernel and length > _MOST_AT_ONCE:
+                    table = sorted_table(points)
         elif points.dtype is _BOOL and is_plain(points):
             kernel = solve_plane_mask.latest
-        if kernel:
-            size, count, _ = kernel(points, TEST, NOWHERE)
+        if kernel and table is not None:
+            size, count, _ = kernel(table, TEST, NOWHERE)
             if count >= 0:
                 return bool(size == count)
     if chunked := _chunked(points, method, reduce):

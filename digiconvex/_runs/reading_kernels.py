@@ -54,6 +54,16 @@ def _add_run(points: Array, first: int, last: int, table: Array, found: int) -> 
     return order > 0 and points[first, end] <= points[last, end]
 
 
+@inlined
+def _breaks(here: Array, before: Array, expected: Array, length: int) -> np.uint64:
+    breaks = np.uint64(0)
+    for bit in range(length):
+        at = unsigned(bit)
+        step = word(here[at]) - word(before[at])
+        breaks |= np.uint64(step != expected[at]) << np.uint64(bit)
+    return breaks
+
+
 @helper
 def _sorted_runs(
     streams: Array, steps: Array, points: Array, start: int, stop: int, table: Array, found: int
@@ -68,9 +78,10 @@ def _sorted_runs(
         for line in range(len(streams)):
             here, before = streams[line, block : stop * lag], streams[line, block - lag :]
             expected = steps[line, phase:]
-            for bit in range(min(64, len(here))):
-                step = word(here[bit]) - word(before[bit])
-                breaks |= np.uint64(step != expected[bit]) << np.uint64(bit)
+            if len(here) >= 64:  # a length that the compiler knows leaves no loop at all
+                breaks |= _breaks(here, before, expected, 64)
+            else:
+                breaks |= _breaks(here, before, expected, len(here))
         while breaks:
             point, breaks = (block + lowest_bit(breaks)) // lag, breaks & breaks - _ONE
             if point != first:
