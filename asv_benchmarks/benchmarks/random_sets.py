@@ -34,6 +34,10 @@ def over_seconds(limit, call, *arguments):
     return Ratio(meters.seconds(partial(call, *arguments))[0], limit)
 
 
+def census():
+    return dc.count_convex_sets((21, 21))
+
+
 def samples():
     dc.random.convex((1, 1))  # so that the larger box is counted again
     return dc.random.convex((32, 32), size=10**4, rng=0)

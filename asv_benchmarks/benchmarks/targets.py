@@ -138,7 +138,7 @@ TARGETS = {
         1.5, random_sets.one_thread_over_cluster
     ),
     "describe 1e6 of 5x5: ours / count": most(2, random_sets.description_over_count),
-    "program, count 21x21: ours / 10 s": _within(10, dc.count_convex_sets, (21, 21)),
+    "program, count 21x21: ours / 10 s": _within(10, random_sets.census),
     "program, 1e4 samples of 32x32: ours / 10 s": _within(10, random_sets.samples),
     **{
         f"program, {name} {side}x{side}: ours / {limit} s": _within(
