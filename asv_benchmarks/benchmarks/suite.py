@@ -13,7 +13,7 @@ from .comparisons import FIRST_ANSWER, SMALL_SETS
 from .targets import TARGETS
 
 
-def setup():
+def setup(*_):
     """Small input would otherwise be timed in the interpreter. Early commits compile it at once."""
     getattr(dc, "precompile", int)()
 
