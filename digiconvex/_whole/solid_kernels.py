@@ -22,7 +22,17 @@ from .._hull.triangle_kernels import (
 )
 from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.vectors import dot
-from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, terse, unsigned
+from .._runtime.kernel import (
+    FULL,
+    PAUSED,
+    WIDE,
+    Array,
+    allocating,
+    helper,
+    inlined,
+    terse,
+    unsigned,
+)
 from .jobs import CORNERS, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST, VOLUME
 from .loading_kernels import ORIGIN, WIDTH, Loaded, load, new_loaded
 
@@ -89,8 +99,11 @@ def _fill_grids(space: SolidSpace, count: int, stride: int, cells: int) -> int:
 
 
 @helper
-def _keep_peaks(space: SolidSpace, stride: int, cells: int) -> int:
-    """List the ends above the mean of each opposite pair of neighbours, as all vertices are."""
+def _keep_peaks(space: SolidSpace, stride: int, cells: int, most: int) -> int:
+    """List the ends above the mean of each opposite pair of neighbours, as all vertices are.
+
+    A row's only point can be both its ends, so the list can be the longer. Past `most`, return FULL.
+    """
     start, found, near = _MARGIN * (stride + 1), 0, space.rows.near
     bar = space.grids[2, start : cells - start]
     for side in range(2):
@@ -106,9 +119,9 @@ def _keep_peaks(space: SolidSpace, stride: int, cells: int) -> int:
         for x in range(cells // stride - 2 * _MARGIN):
             ends, bars = grid[start + x * stride :], bar[x * stride :]
             for y in range(stride - 2 * _MARGIN):
-                _put(near, found, x, y, -ends[y] if side else ends[y])
+                _put(near, min(found, most), x, y, -ends[y] if side else ends[y])
                 found += int(2 * ends[y] > bars[y])
-    return found
+    return found if found <= most else FULL
 
 
 @terse
@@ -239,10 +252,13 @@ def solve_solid(table: Array, job: int, space: SolidSpace, out: Array) -> tuple[
     cells = (int(width[0]) + 2 * _MARGIN) * stride
     if cells > space.grids.shape[1] and job != VOLUME and job != CORNERS:
         return size, PAUSED, work
+    peaks = FULL
     if cells <= min(4 * count + 32, space.grids.shape[1]):
         if _fill_grids(space, count, stride, cells) > size and job == TEST:
             return size, NOT_CONVEX, work
-        count = _keep_peaks(space, stride, cells)
+        peaks = _keep_peaks(space, stride, cells, count)
+    if peaks != FULL:
+        count = peaks
     else:
         points = space.loaded.points
         for i in range(count):

@@ -22,3 +22,11 @@ def test_masks(shape):
         assert rows(dc.missing_points(mask)) == naive.missing_points()
         assert dc.check(mask).witness in (naive.missing_points() or [None])
         assert dc.is_digital_convex(filled)
+
+
+def test_rows_whose_only_point_is_both_their_ends():
+    mask = np.zeros((64, 64, 64), bool)
+    for u in range(-7, 8):
+        mask[u * u, u + 7, :2] = True
+    assert dc.count_lattice_points(mask) == 940
+    assert dc.check_regions(mask)["n_lattice_points"].tolist() == [940]
