@@ -1,6 +1,9 @@
+import csv
 import io
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -141,3 +144,58 @@ def test_skipping_the_count(capsys, monkeypatch):
     assert "witness" in capsys.readouterr().out
     assert main(["holed.csv", "--no-count", "--json"]) == 1
     assert "n_missing" not in json.loads(capsys.readouterr().out)
+
+
+def shell(line, **environment):
+    command = f"'{sys.executable}' -m digiconvex {line}"
+    return subprocess.run(command, shell=True, capture_output=True, env=os.environ | environment)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="uses a POSIX shell and /dev/full")
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("full.csv >&-", "standard output is closed"),
+        ("- <&-", "standard input is closed"),
+        ("full.csv >/dev/full", "No space left"),
+        ("absent.csv 2>/dev/full", ""),
+    ],
+)
+def test_broken_streams_are_errors_and_not_verdicts(line, cause):
+    done = shell(line, PYTHONUNBUFFERED="")
+    assert done.returncode == 2
+    assert cause in done.stderr.decode()
+    assert b"Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("culprit", ["output.check", "precompile"])
+def test_any_error_exits_with_2(culprit, monkeypatch, capsys):
+    def fail(*_, **__):
+        raise RuntimeError("xelatex not found")
+
+    monkeypatch.setattr("digiconvex._cli.precompile", lambda: None)
+    monkeypatch.setattr(f"digiconvex._cli.{culprit}", fail)
+    assert main(["full.csv", "--precompile"]) == 2
+    assert "RuntimeError: xelatex not found" in capsys.readouterr().err
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="which allows no such names")
+def test_a_file_name_is_one_cell_on_one_line(capsys):
+    names = ["a,=1+1,b.npy", "c;=2;d.npy", 'e".npy', "f\n9,9,9,True,1.0\r\x1b.npy"]
+    for name in names:
+        shutil.copy("labels.npy", name)
+    main(["--regions", *names])
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) == 4 * len(names)
+    titles = [[f"# {name}"] for name in (*names[:3], r"f\n9,9,9,True,1.0\r\x1b.npy")]
+    for delimiter in ",;":
+        assert list(csv.reader(lines[::4], delimiter=delimiter)) == titles
+    main([names[3], "--mask"])
+    assert capsys.readouterr().out.startswith(titles[3][0][2:] + ": not digital convex\n")
+
+
+def test_a_name_that_the_output_cannot_encode():
+    shutil.copy("full.csv", "点é.csv")
+    done = shell("点é.csv", PYTHONIOENCODING="cp1252")
+    assert done.returncode == 0
+    assert done.stdout.decode("cp1252").startswith("\\u70b9é.csv: digital convex")

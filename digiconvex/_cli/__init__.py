@@ -6,6 +6,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from .. import __version__
@@ -13,23 +14,39 @@ from .._auto.methods import TESTING_METHODS
 from .._files.options import FORMATS, Options
 from .._files.reader import opened
 from .._precompile import precompile
-from .output import show
+from .output import printable, show
 
 _CONVEX, _NOT_CONVEX, _ERROR, _INTERRUPTED = 0, 1, 2, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parse(arguments)
+    """Python exits with 1 after an uncaught error, which would read as a verdict."""
     sys.set_int_max_str_digits(0)
     try:
+        options = _parse(arguments)
         if options.precompile:
             precompile()
+        if options.files and sys.stdout is None:
+            raise OSError("standard output is closed")
         return max([_try_file(name, options) for name in options.files], default=_CONVEX)
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # for the flush at exit
         return _ERROR
+    except Exception as error:
+        _complain(_cause(error))
+        return _ERROR
+    finally:
+        _drop_unwritable_output()
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try it again as it exits, and change the status to 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -95,6 +112,8 @@ def _columns(text: str) -> list[int | str]:
 def _try_file(name: str, options: argparse.Namespace) -> int:
     reading = Options(*(getattr(options, field) for field in Options._fields))
     try:
+        if name == "-" and sys.stdin is None:
+            raise OSError("standard input is closed")
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
             with opened(sys.stdin.buffer if name == "-" else name, reading) as entries:
@@ -102,17 +121,24 @@ def _try_file(name: str, options: argparse.Namespace) -> int:
             sys.stdout.flush()
     except BrokenPipeError:
         raise
-    except OSError as error:
-        _complain(f"{error.filename or name}: {error.strerror or error}")
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError) as error:  # which name the file already
         _complain(str(error))
-    except (ImportError, MemoryError) as error:
-        _complain(f"{name}: {str(error) or 'out of memory'}")
+    except Exception as error:
+        _complain(f"{getattr(error, 'filename', None) or name}: {_cause(error)}")
     else:
         return _CONVEX if convex else _NOT_CONVEX
     return _ERROR
 
 
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError | ImportError):
+        return getattr(error, "strerror", None) or str(error)
+    if isinstance(error, MemoryError):
+        return str(error) or "out of memory"
+    return f"{type(error).__name__}: {error}"
+
+
 def _complain(message: str) -> None:
     if sys.stderr is not None:  # print would fall back on standard output
-        print(f"digiconvex: {message}", file=sys.stderr)
+        with suppress(OSError):
+            print(printable(f"digiconvex: {message}", sys.stderr), file=sys.stderr)

@@ -2,11 +2,12 @@
 
 import csv
 import json
+import re
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -31,6 +32,18 @@ _FIELDS = (
     "witness",
 )
 _COUNTS = ("n_lattice_points", "n_missing", "solidity")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+
+
+def printable(text: str, stream: TextIO) -> str:
+    """Escape what would break a line, steer a terminal, or not be in the stream's encoding."""
+    text = _CONTROLS.sub(lambda match: ascii(match[0])[1:-1], text)
+    encoding = stream.encoding or "utf-8"
+    try:
+        text.encode(encoding, stream.errors or "strict")
+    except UnicodeError:
+        return text.encode(encoding, "backslashreplace").decode(encoding)
+    return text
 
 
 def show(name: str, entries: list[Entry], options: Namespace) -> bool:
@@ -56,7 +69,7 @@ def _show_set(name: str, place: dict[str, int], points: Any, options: Namespace)
         print(json.dumps({"file": name, **place, **facts, **padded}))
     else:
         title = ", ".join([name, *(f"{axis} {index}" for axis, index in place.items())])
-        _print_as_found(title, report, options.count, padded)
+        _print_as_found(printable(title, sys.stdout), report, options.count, padded)
     if options.missing:
         method: Any = "auto" if options.method == "quickhull" else options.method
         missing = missing_points(points, limit=options.limit, method=method)
@@ -129,7 +142,10 @@ def _print_table(
     name: str, header: list[str], rows: Iterable[dict[str, Any]], options: Namespace
 ) -> None:
     if len(options.files) > 1:
-        print(f"# {name}")
+        # One cell, in which no formula can start, whichever mark a spreadsheet splits at.
+        quoting = csv.QUOTE_ALL if ";" in name else csv.QUOTE_MINIMAL
+        title = csv.writer(sys.stdout, lineterminator="\n", quoting=quoting)  # type: ignore[arg-type]
+        title.writerow([f"# {printable(name, sys.stdout)}"])
     writer = csv.DictWriter(sys.stdout, header, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
