@@ -46,10 +46,27 @@ def as_source(points: Any, name: str = "points") -> Array:
     return as_integers(array, name)
 
 
+def stored_chunks(array: Any) -> Any:
+    """Return the shape of an array's stored chunks, or None. Of uneven ones, the longest sides."""
+    try:
+        return getattr(array, "chunks", None)
+    except NotImplementedError:  # Zarr's rectilinear grid
+        return tuple(max(sides, default=1) for sides in array.read_chunk_sizes)
+
+
+def is_dask(values: Any) -> bool:
+    return hasattr(type(values), "__dask_keys__") and not hasattr(values, "coords")  # not xarray
+
+
+def has_chunks(array: Any) -> bool:
+    """Unlike `hasattr`, this does not ask for them, which can raise."""
+    return "chunks" in dir(array)
+
+
 def _is_stored_image(array: Any) -> bool:
     """Tell whether a chunked array of numbers has a shape that no points have."""
     dtype = getattr(array, "dtype", None)
-    if not (hasattr(array, "chunks") and isinstance(dtype, np.dtype) and dtype.kind in "iuf"):
+    if not (isinstance(dtype, np.dtype) and dtype.kind in "iuf" and has_chunks(array)):
         return False
     return array.shape[1:] != (1, 2) if array.ndim > 2 else array.shape[1:] > (MAX_DIMENSION,)
 
@@ -83,7 +100,7 @@ def as_array(values: Any, name: str) -> Array:
         return np.asarray(values.data)
     if hasattr(values, "collect_schema") and hasattr(values, "collect"):  # a polars LazyFrame
         values = values.collect()
-    elif hasattr(values, "compute") and hasattr(values, "columns"):  # a Dask DataFrame
+    elif is_dask(values):  # with query planning on, its arrays have no __array__
         values = values.compute()
     if columns := _columns_of(values):
         return _from_columns(columns, name)

@@ -1,7 +1,8 @@
 """Dask arrays: graphs for whichever scheduler is the default, a `distributed.Client` included."""
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from itertools import product
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,21 +17,35 @@ from .summary import Point, Summary
 _MERGED_AT_ONCE = 8
 
 
+class _Place(NamedTuple):
+    """What an array declares about a block."""
+
+    origin: Point
+    shape: Point
+    dtype: Any
+
+
 class Graph:
     def __init__(self, source: Any) -> None:
-        known = not np.isnan(source.shape).any()
-        self.source = source if known else source.copy().compute_chunk_sizes()
+        if np.isnan(source.shape).any():
+            if not hasattr(source, "compute_chunk_sizes"):
+                raise ValueError(
+                    "the array's chunk sizes are unknown, and with array.query-planning on, Dask "
+                    "cannot work them out; turn that off, or call compute()"
+                )
+            source = source.copy().compute_chunk_sizes()
+        self.source = source
 
-    def _blocks(self) -> Iterator[tuple[Any, Point, Point]]:
-        """Yield each block, not yet computed, with its origin and its shape."""
+    def _blocks(self) -> Iterator[tuple[Any, _Place]]:
+        """Yield each block, not yet computed, with its place."""
         chunks = self.source.chunks
-        starts = [np.cumsum((0, *sides)).tolist() for sides in chunks]
-        for index, block in np.ndenumerate(self.source.to_delayed()):
-            origin = tuple(along[i] for along, i in zip(starts, index, strict=True))
-            yield block, origin, tuple(sides[i] for sides, i in zip(chunks, index, strict=True))
+        origins = product(*(np.cumsum((0, *sides[:-1])).tolist() for sides in chunks))
+        blocks = zip(_delayed(self.source), origins, product(*chunks), strict=True)
+        for block, origin, shape in blocks:
+            yield block, _Place(origin, shape, self.source.dtype)
 
     def _summary(self) -> Any:
-        parts = [_later(summary.summarise, block, origin) for block, origin, _ in self._blocks()]
+        parts = [_later(_summarise, *block) for block in self._blocks()]
         while len(parts) > 1:
             groups = range(0, len(parts), _MERGED_AT_ONCE)
             parts = [_later(summary.merge, parts[i : i + _MERGED_AT_ONCE]) for i in groups]
@@ -43,17 +58,30 @@ class Graph:
     def first_missing(self, sweep: Sweep | None) -> Task[Point | None]:
         dask, found = late_import("dask"), []
         shared = dask.delayed(sweep, traverse=False)
-        for block, origin, shape in self._blocks():
-            if len((yield from summary.runs_within(sweep, origin, shape))):
-                found.append(_later(_first_missing, block, origin, shared))
+        for block, place in self._blocks():
+            if len((yield from summary.runs_within(sweep, place.origin, place.shape))):
+                found.append(_later(_first_missing, block, place, shared))
         return min(filter(None, dask.compute(*found)), default=None)
 
     def hull_mask(self, padded: bool) -> Any:
         sweep = _later(summary.hull_sweep, self._summary(), padded)
+        if not hasattr(self.source, "to_delayed"):  # with query planning, blocks cannot wait for it
+            sweep = sweep.compute()
         meta = np.empty((0,) * self.source.ndim, bool)
         return late_import("dask.array").map_blocks(
             _hull_block, sweep, chunks=self.source.chunks, dtype=bool, meta=meta
         )
+
+
+def _delayed(array: Any) -> list[Any]:
+    if hasattr(array, "to_delayed"):
+        return array.to_delayed().ravel().tolist()
+    array = array.optimize()  # with query planning on, it has only the protocol of collections
+    keys = list(late_import("dask.core").flatten(array.__dask_keys__()))
+    layer = f"blocks-{array.name}"
+    graphs = late_import("dask.highlevelgraph").HighLevelGraph
+    graph = graphs.from_collections(layer, array.__dask_graph__())
+    return [late_import("dask.delayed").Delayed(key, graph, layer=layer) for key in keys]
 
 
 def _later(task: Callable[..., Task[Any]], *arguments: Any) -> Any:
@@ -65,9 +93,14 @@ def _run(task: Callable[..., Task[Any]], *arguments: Any) -> Any:
         return finish(task(*arguments), progress=False)
 
 
-def _first_missing(cells: Array, origin: Point, sweep: Sweep) -> Task[Point | None]:
-    runs = yield from summary.runs_within(sweep, origin, cells.shape)
-    return summary.first_missing(cells, origin, runs)
+def _summarise(block: Any, place: _Place) -> Task[Summary]:
+    return summary.summarise(summary.as_declared(block, place.shape, place.dtype), place.origin)
+
+
+def _first_missing(block: Any, place: _Place, sweep: Sweep) -> Task[Point | None]:
+    cells = summary.as_declared(block, place.shape, place.dtype)
+    runs = yield from summary.runs_within(sweep, place.origin, place.shape)
+    return summary.first_missing(cells, place.origin, runs)
 
 
 def _hull_block(sweep: Sweep | None, block_info: Any = None) -> Array:

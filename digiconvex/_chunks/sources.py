@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._auto import methods
-from .._input import MAX_DIMENSION, as_source
+from .._input import MAX_DIMENSION, as_source, has_chunks, is_dask
 from .._pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
@@ -29,9 +29,9 @@ def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
         return None
     if not 0 < len(array.shape or ()) <= MAX_DIMENSION:
         return None
-    if hasattr(array, "to_delayed") and hasattr(array, "chunks"):
+    if is_dask(array) and has_chunks(array):
         return Graph(array)
-    on_disk = isinstance(array, np.memmap) or hasattr(array, "chunks")
+    on_disk = isinstance(array, np.memmap) or has_chunks(array)
     is_large = math.prod(array.shape) * dtype.itemsize > BLOCK_BYTES
     return Stream(array) if on_disk and is_large else None
 

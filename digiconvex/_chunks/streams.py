@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from .._input import stored_chunks
 from .._rows.rows import Sweep
 from .._runtime import memory
 from .._runtime.kernel import Array
@@ -25,7 +26,7 @@ class Stream:
 
     def __init__(self, source: Any) -> None:
         self.source, self._shape = source, tuple(source.shape)
-        stored = getattr(source, "chunks", None) or (1,) * len(self._shape)
+        stored = stored_chunks(source) or (1,) * len(self._shape)
         self._block = [max(min(pair), 1) for pair in zip(stored, self._shape, strict=True)]
         cells = BLOCK_BYTES // source.dtype.itemsize
         if not memory.fits(2 * math.prod(self._block) * source.dtype.itemsize):
@@ -46,7 +47,8 @@ class Stream:
 
     def _read(self, origin: Point, shape: Point) -> Array:
         _release_pages(self.source)
-        return np.asarray(self.source[tuple(map(slice, origin, np.add(origin, shape).tolist()))])
+        cells = self.source[tuple(map(slice, origin, np.add(origin, shape).tolist()))]
+        return summary.as_declared(cells, shape, self.source.dtype)
 
     def summary(self) -> Task[Summary]:
         levels = [[Summary.empty(len(self._shape))]]  # as in counting, a full level carries

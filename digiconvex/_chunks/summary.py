@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._auto import filling
 from .._auto.regions import regions_of
-from .._input import as_integers, as_labels
+from .._input import as_array, as_integers, as_labels
 from .._lattice.arrays import Box, as_result, translate
 from .._rows.rows import Sweep
 from .._runs import tables
@@ -31,6 +31,22 @@ class Summary(NamedTuple):
         nothing = np.empty(0, np.int64)
         table = np.empty((0, dimension), np.int64)
         return cls(nothing, nothing, Block(table, np.zeros(1, np.int64), dimension))
+
+
+def as_declared(block: Any, shape: Point, dtype: Any) -> Array:
+    """Return a block as an array. One that is not as declared would put points in wrong places."""
+    cells = as_array(block, "the image")
+    if cells.shape != shape:
+        raise ValueError(
+            f"a block has shape {cells.shape} where its array declares {shape}; if it comes from "
+            "map_blocks, pass chunks= there, or call compute_chunk_sizes() on the result"
+        )
+    if dtype.kind == "b" and cells.dtype != bool:
+        raise ValueError(
+            f"a block holds {cells.dtype} where its array declares bool; if it comes from "
+            "map_blocks, pass the right dtype= there"
+        )
+    return cells
 
 
 def summarise(cells: Array, origin: Point) -> Task[Summary]:

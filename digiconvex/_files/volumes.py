@@ -13,6 +13,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from .._input import stored_chunks
 from .._runtime.lazy import require
 from .options import Options, choose_dataset, guarded
 from .raster import SPACE, UNNAMED, Raster, axis_kinds, require_room
@@ -121,7 +122,7 @@ class _Stored:
 
     def __init__(self, array: Any) -> None:
         self._array, self.shape, self.ndim = array, array.shape, array.ndim
-        self.dtype, self.chunks = array.dtype, array.chunks
+        self.dtype, self.chunks = array.dtype, stored_chunks(array)
 
     def __getitem__(self, index: Any) -> Any:
         return guarded(lambda: self._array[index])

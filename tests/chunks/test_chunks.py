@@ -2,6 +2,7 @@
 
 import os
 import pickle
+from importlib.util import find_spec
 
 import dask
 import dask.array as da
@@ -14,6 +15,8 @@ from distributed import Client, LocalCluster
 
 import digiconvex as dc
 from digiconvex._chunks import sources, streams, summary
+
+from ..probes import output, start
 
 
 def masks():
@@ -153,3 +156,75 @@ def test_numbers_that_are_no_points_are_refused_unread(never_whole):
         for call in (dc.check, dc.convex_hull_mask):
             with pytest.raises((ValueError, TypeError), match="image > 0"):
                 call(da.ones(shape, dtype=int))
+
+
+def disc():
+    return np.hypot(*np.ogrid[-20:20, -20:20]) < 18
+
+
+@pytest.mark.parametrize(
+    "call", [dc.check, dc.check_regions, lambda mask: dc.convex_hull_mask(mask).compute()]
+)
+def test_blocks_that_are_not_as_declared_are_refused(call):
+    chunked = da.from_array(disc(), chunks=10)
+    with pytest.raises(ValueError, match=r"shape \(5, 5\) where its array declares \(10, 10\)"):
+        call(chunked.map_blocks(lambda block: block[::2, ::2]))
+    with pytest.raises(ValueError, match="holds int64 where its array declares bool"):
+        call(chunked.map_blocks(lambda block: block.cumsum(axis=0), dtype=bool))
+    assert dc.check(chunked.map_blocks(lambda block: block[::2, ::2], chunks=(5, 5))).convex
+
+
+@pytest.mark.skipif(not find_spec("dask.array._array_expr"), reason="this Dask has none")
+def test_dask_with_query_planning():
+    code = """
+        import dask
+        dask.config.set({"array.query-planning": True})
+        import dask.array as da
+        mask = np.hypot(*np.ogrid[-20:20, -20:20]) < 18
+        chunked = da.from_array(np.where(np.arange(40) == 20, 0, mask), chunks=7) > 0
+        print(dc.check(chunked).witness, dc.check_regions(chunked)["n_lattice_points"].item())
+        print((dc.convex_hull_mask(chunked).compute() == mask).all(), mask.sum())
+        print(dc.count_lattice_points(da.from_array(np.array([(0, 0), (4, 4)]), chunks=1)))
+    """
+    total = disc().sum()
+    assert output(start(code)).splitlines() == [f"(3, 20) {total}", f"True {total}", "5"]
+
+
+class Rectilinear:
+    """What Zarr, from 3.2 on, shows of an array whose chunks are uneven."""
+
+    read_chunk_sizes = ((7, 30, 3), (25, 15))
+
+    def __init__(self, values):
+        self._values, self.shape, self.dtype, self.ndim = values, values.shape, values.dtype, 2
+
+    @property
+    def chunks(self):
+        raise NotImplementedError
+
+    def __getitem__(self, index):
+        return self._values[index]
+
+    def __array__(self, dtype=None, copy=None):
+        return self._values
+
+
+@pytest.mark.parametrize("block_bytes", [100, 10**6])
+def test_uneven_stored_chunks(block_bytes, monkeypatch, tmp_path):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(sources, "BLOCK_BYTES", block_bytes)
+    mask = disc()
+    mask[20, 20] = False
+    stored = Rectilinear(mask)
+    if hasattr(zarr.Array, "read_chunk_sizes"):
+        with zarr.config.set({"array.rectilinear_chunks": True}):
+            chunks = list(map(list, stored.read_chunk_sizes))
+            stored = zarr.create_array(
+                tmp_path / "a.zarr", shape=(40, 40), dtype=bool, chunks=chunks
+            )
+            stored[:] = mask
+            assert np.array_equal(dc.read_points(tmp_path / "a.zarr"), mask)
+    assert dc.check(stored).witness == (20, 20)
+    assert_same_regions(stored, mask)
+    with pytest.raises(ValueError, match="40 columns"):
+        dc.check(Rectilinear(mask.astype(int)))
