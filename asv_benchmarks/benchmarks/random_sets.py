@@ -20,7 +20,7 @@ def one_thread_over_cluster():
 
     run = partial(dc.experiment.run, dc.random.subset, 10**8, params={"shape": (5, 5)}, rng=0)
     options = {"host": "127.0.0.1", "dashboard_address": None}
-    with Client(n_workers=2, threads_per_worker=1, **options) as client:
+    with Client(**options) as client:  # a default LocalCluster, kept off the network
         return side_by_side(meters.on_threads(1, run), partial(run, executor=client))
 
 

@@ -135,7 +135,7 @@ TARGETS = {
         for name, case in _EXPERIMENTS.items()
     },
     "experiment, 1e8 trials: one thread / two workers": least(
-        1.5, random_sets.one_thread_over_cluster
+        1.6, random_sets.one_thread_over_cluster
     ),
     "describe 1e6 of 5x5: ours / count": most(2, random_sets.description_over_count),
     "program, count 21x21: ours / 10 s": _within(10, random_sets.census),

@@ -16,6 +16,7 @@ import numpy as np
 
 from .._auto.batch import STATISTICS
 from .._input import as_count
+from .._runtime.heap import reusing_memory
 from .._runtime.threads import limited, run_parts, thread_count
 from ._chunks import Chunk, Outcome, Sampler, Statistic, family_of, run_chunk
 
@@ -66,13 +67,17 @@ class Plan:
 
 
 def outcomes(plan: Plan, chunks: range, executor: Any) -> Generator[Outcome, None, None]:
-    return _here(plan, chunks) if executor is None else _elsewhere(plan, chunks, executor)
+    if executor is not None:
+        yield from _elsewhere(plan, chunks, executor)
+        return
+    with reusing_memory():
+        yield from _here(plan, chunks)
 
 
 def _run_group(plan: Plan, chunks: range, threads: int) -> tuple[list[Outcome], float]:
     """Return the outcomes, and the seconds that one chunk took."""
     start = time.perf_counter()
-    with limited(threads):
+    with limited(threads), reusing_memory():
         done = [run_chunk(plan.chunk(number)) for number in chunks]
     return done, (time.perf_counter() - start) / max(len(chunks), 1)
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from decimal import Decimal
+from decimal import MAX_EMAX, Context, Decimal, localcontext
 from statistics import NormalDist
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _COLUMNS = ("trials", "n_convex", "fraction", "low", "high", "mean_missing")
 _MEANS = ("mean", "mean_low", "mean_high")
+_DIGITS = Context(prec=40, Emax=MAX_EMAX)  # for figures that may pass the range of floats
 
 
 def column_name(described: Any) -> str:
@@ -30,6 +31,16 @@ def column_name(described: Any) -> str:
 
 def _moment(tally: dict[int, int], power: int) -> int:
     return sum(value**power * sets for value, sets in tally.items())
+
+
+def _mean(tally: dict[int, int]) -> Decimal:
+    trials = sum(tally.values())
+    return _DIGITS.divide(_moment(tally, 1), trials) if trials else Decimal("NaN")
+
+
+def _short(value: float | Decimal) -> str:
+    is_past_floats = math.isinf(value) and Decimal(value).is_finite()
+    return format(value if is_past_floats else float(value), ".4g")
 
 
 @dataclass(frozen=True)
@@ -88,21 +99,26 @@ class Result:
 
     @property
     def mean_missing(self) -> float:
-        return _moment(self.missing, 1) / self.trials if self.trials else math.nan
+        return float(_mean(self.missing))
 
     @property
     def mean(self) -> float:
-        """The mean of the statistic."""
-        return _moment(self.distribution, 1) / self.trials if self.trials else math.nan
+        """The mean of the statistic; infinite if it is past the range of floats."""
+        return float(_mean(self.distribution))
 
     @property
     def mean_interval(self) -> tuple[float, float]:
         """The normal interval for `mean`, from the sample's variance; unbounded for one set."""
+        low, high = self._mean_bounds()
+        return float(low), float(high)
+
+    def _mean_bounds(self) -> tuple[Decimal, Decimal]:
         if (trials := self.trials) < 2:
-            return -math.inf, math.inf
+            return Decimal("-Infinity"), Decimal("Infinity")
         spread = trials * _moment(self.distribution, 2) - _moment(self.distribution, 1) ** 2
-        half = self._quantile() * float((Decimal(spread) / (trials**2 * (trials - 1))).sqrt())
-        return self.mean - half, self.mean + half
+        with localcontext(_DIGITS):
+            half = Decimal(self._quantile()) * (Decimal(spread) / (trials**2 * (trials - 1))).sqrt()
+            return _mean(self.distribution) - half, _mean(self.distribution) + half
 
     def _quantile(self) -> float:
         return NormalDist().inv_cdf((1 + self.confidence) / 2)
@@ -148,6 +164,7 @@ class Result:
         >>> Result({0: 3, 2: 1}, 0.95, seed=0).plot().get_ylabel()
         'share of sets'
         """
+        self._require_drawable()
         ax, table = ax or new_axes(), self.table()
         values, of_missing = table[self.statistic].astype(float), self.statistic == MISSING
         colour = MISSING_COLOUR if of_missing else SET_COLOUR
@@ -165,18 +182,23 @@ class Result:
         ax.set(xlabel=name, ylabel="share of sets", title=self._convex_summary())
         return ax
 
+    def _require_drawable(self) -> None:
+        if max(map(abs, self.distribution), default=0) > 1e300:
+            raise ValueError(f"{self.statistic} is too large to draw with floating-point numbers")
+
     def _row(self) -> dict[str, float]:
         row = (self.trials, self.n_convex, self.fraction, *self.interval, self.mean_missing)
         return dict(zip(_COLUMNS, row, strict=True)) | self._means()
 
-    def _spelled(self, low: float, high: float) -> str:
-        return f"({100 * self.confidence:g}% interval {low:.4g} to {high:.4g})"
+    def _spelled(self, low: float | Decimal, high: float | Decimal) -> str:
+        return f"({100 * self.confidence:g}% interval {_short(low)} to {_short(high)})"
 
     def _convex_summary(self) -> str:
         return f"{self.fraction:.4g} convex {self._spelled(*self.interval)}"
 
     def _mean_summary(self) -> str:
-        return f"mean {self.statistic} {self.mean:.4g} {self._spelled(*self.mean_interval)}"
+        mean = _short(_mean(self.distribution))
+        return f"mean {self.statistic} {mean} {self._spelled(*self._mean_bounds())}"
 
     def _summary(self) -> str:
         return self._convex_summary() + (f", {self._mean_summary()}" if self._means() else "")
@@ -245,6 +267,9 @@ class Sweep:
         >>> Sweep("density", (0.5,), (Result({0: 3, 2: 1}, 0.95, seed=0),)).plot().get_xlabel()
         'density'
         """
+        for result in self.results:
+            if result._means():
+                result._require_drawable()
         ax, table = ax or new_axes(), self.table()
         values, first = table[self.parameter], self.results[0]
         middle, *ends = (table[name] for name in first._means() or ("fraction", "low", "high"))

@@ -130,3 +130,20 @@ def test_late_workers_join_in_with_one_thread_each(tmp_path):
             timer.start()
         result = run(subset, 30_000, statistic=where, executor=client, **GRID)
     assert list(result.distribution) == [1, 11, 21, 31]
+
+
+def test_a_statistic_past_the_range_of_floats():
+    def huge(sets):
+        return [10**400 * (2 + i % 2) for i in range(len(sets.offsets) - 1)]
+
+    options = {"params": {"shape": (2, 2)}, "statistic": huge, "rng": 0}
+    result = dc.experiment.run(dc.random.subset, 10**4, **options)
+    assert "mean huge 2.500e+400 (95% interval 2.490e+400 to 2.510e+400)" in repr(result)
+    assert (result.mean, *result.mean_interval) == (np.inf,) * 3
+    assert result.table()["huge"].tolist() == [2 * 10**400, 3 * 10**400]
+    sweep = dc.experiment.sweep(dc.random.subset, "density", [0.5], 10, **options)
+    assert "2.500e+400" in repr(sweep)
+    for drawn in (result, sweep):
+        with pytest.raises(ValueError, match="huge is too large to draw"):
+            drawn.plot()
+    assert dc.experiment.Result({10**400: 1}, 0.95, seed=0).mean_missing == np.inf
