@@ -17,7 +17,7 @@ import numpy as np
 from . import experiment, random
 from ._api import batch, convexity, counting, hull, regions, repairs
 from ._files.reader import read_points
-from ._runtime import compiler
+from ._runtime import compiler, storage
 from ._runtime.kernel import Array, Kernel
 from ._runtime.tasks import Task, Tick, Unit, finish
 from ._runtime.threads import thread_count
@@ -144,16 +144,17 @@ def _serve() -> None:
 
 def _everywhere() -> Task[None]:
     """Let other processes fill the cache, since one compiles on one core, and then load from it."""
-    marker = compiler.cache_marker(_serve)
-    workers = min(thread_count(), len(_TOUR)) if marker and not marker.exists() else 0
+    folders, marker = storage.folders(), compiler.cache_marker()
+    can_share = folders.writable and not numba.config.DISABLE_JIT
+    workers = min(thread_count(), len(_TOUR)) if can_share and not any(folders.find(marker)) else 0
     if workers > 1 and sys.executable and not getattr(sys, "frozen", False):
         yield from _in_workers(workers)
     for stop in range(len(_TOUR)):  # which also makes up for any worker that failed
         _visit(stop)
         yield Tick(Unit.CALL, 1, (stop + 1) / len(_TOUR))
-    if marker:
+    if folders.writable and can_share:
         with suppress(OSError):
-            marker.touch()
+            (folders.writable / marker).touch()
 
 
 def _in_workers(count: int) -> Task[None]:

@@ -2,15 +2,15 @@
 
 import os
 import threading
-import zlib
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from pathlib import Path
 from types import FunctionType
 from typing import Any, NamedTuple
 
 import numba
 from numba.extending import overload
+
+from . import storage
 
 try:
     from . import internals
@@ -20,11 +20,6 @@ try:
     from numba.core.compiler_lock import global_compiler_lock as no_fork
 except ImportError:
     no_fork = threading.RLock()
-
-# Read at import, so that an upgrade under a running process cannot pass its code off as new.
-_SOURCE_DIGEST = zlib.crc32(
-    b"".join(map(Path.read_bytes, sorted(Path(__file__).parents[1].rglob("*.py"))))
-)
 
 # A child forked while another thread compiles would find this lock taken for ever, so forks wait.
 if hasattr(os, "register_at_fork"):
@@ -69,7 +64,7 @@ def _helpers_work() -> bool:
         return value + 1
 
     try:
-        internals.register_helper(successor, successor, False, False)
+        internals.register_helper(successor, successor, False, False, True)
         return numba.njit(lambda value: successor(value), no_cfunc_wrapper=True)(1) == 2
     except Exception:
         return False
@@ -93,13 +88,9 @@ def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
     return False
 
 
-def cache_marker(source: Callable[..., Any]) -> Path | None:
-    """Name a file beside the cached builds that stands for this version; None with no cache."""
-    with suppress(Exception):
-        if not numba.config.DISABLE_JIT:
-            folder = _dispatcher(source, False, cache=True).stats.cache_path
-            return Path(folder, f"precompiled-{_version(False)}-{numba.__version__}")
-    return None
+def cache_marker() -> str:
+    """Name a file beside the cached builds that stands for this version."""
+    return f"precompiled-{_version(False)}-{numba.__version__}"
 
 
 def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any, ...]]) -> Any:
@@ -116,14 +107,14 @@ def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any
         twin = FunctionType(source.__code__, source.__globals__, closure=source.__closure__)
         twin.__qualname__ = f"{source.__qualname__}_{_version(parallel)}"
         try:
-            dispatcher = _dispatcher(twin, parallel, cache=True)
+            dispatcher = _dispatcher(twin, parallel, cache=bool(storage.DIGEST))
         except RuntimeError:  # no folder is writable
             dispatcher = _dispatcher(twin, parallel)
         return _compiled(dispatcher, signatures)
 
 
 def _version(parallel: bool) -> str:
-    return f"{_SOURCE_DIGEST:x}_{int(parallel)}{int(bool(numba.config.BOUNDSCHECK))}"
+    return f"{storage.DIGEST}_{int(parallel)}{int(bool(numba.config.BOUNDSCHECK))}"
 
 
 def _disk_cache(source: Callable[..., Any], parallel: bool) -> Any:

@@ -11,17 +11,18 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numba
 from numba import types
 from numba.core import compiler, serialize
-from numba.core.caching import FunctionCache
+from numba.core.caching import NullCache
 from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+from . import storage
 
 _RESOLVED: dict[tuple[Any, ...], Any] = {}
 
@@ -34,11 +35,15 @@ class _Ingredient(JITCodeLibrary):
 
     has_short_loops = False
 
+    def add_ir_module(self, module: Any) -> None:
+        # Once the module is parsed, older llvmlites would give this to the return value.
+        for function in module.functions:
+            if self.has_short_loops and not function.is_declaration:
+                function.attributes.add("optsize")
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
-        for function in module.functions if self.has_short_loops else ():
-            if not function.is_declaration:
-                function.add_function_attribute("optsize")
 
     def _optimize_final_module(self) -> None:
         pass
@@ -122,42 +127,41 @@ def hurried() -> Iterator[None]:
             gc.enable()
 
 
-class DiskCache(FunctionCache):
+class DiskCache(NullCache):
     """One file per build and no index, so that processes can fill the cache together."""
 
     def __init__(self, source: Callable[..., Any], version: str, on_miss: Callable[[], None]):
-        super().__init__(source)
         self._stem = f"{source.__module__}.{source.__qualname__}-"
         self._version = _hashed(version, sys.version, numba.__version__)
         self._on_miss = on_miss
 
     def holds_a_build(self) -> bool:
-        return any(Path(self.cache_path).glob(f"{self._stem}{self._version}-*.nbc"))
+        return any(storage.folders().find(f"{self._stem}{self._version}-*.nbc"))
 
-    def _file(self, signature: Any, codegen: Any) -> Path:
-        build = _hashed(signature, codegen.magic_tuple())
-        return Path(self.cache_path, f"{self._stem}{self._version}-{build}.nbc")
+    def _name(self, signature: Any, codegen: Any) -> str:
+        return f"{self._stem}{self._version}-{_hashed(signature, codegen.magic_tuple())}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        try:
-            stored = pickle.loads(self._file(signature, context.codegen()).read_bytes())
-        except Exception:  # absent or damaged: compile again
-            return self._on_miss()
-        return self._impl.rebuild(context, stored)
+        for file in storage.folders().find(self._name(signature, context.codegen())):
+            try:
+                stored = pickle.loads(file.read_bytes())
+            except Exception:  # damaged
+                continue
+            return compiler.CompileResult._rebuild(context, *stored)
+        return self._on_miss()
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        file = self._file(signature, result.codegen)
+        if not (folder := storage.folders().writable):
+            return
+        file = folder / self._name(signature, result.codegen)
         draft = file.with_suffix(f".{os.urandom(6).hex()}")
         with suppress(OSError):
-            self._impl.locator.ensure_cache_path()
-            draft.write_bytes(serialize.dumps(self._impl.reduce(result)))
+            folder.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(serialize.dumps(result._reduce()))
             os.replace(draft, file)
-            others = [
-                other
-                for other in file.parent.glob(f"{self._stem}*.nbc")
-                if self._version not in other.name
-            ]
+            builds = folder.glob(f"{self._stem}*.nbc")
+            others = [other for other in builds if self._version not in other.name]
             # Environments can share a cache, so a few other versions stay.
             for stale in sorted(others, key=os.path.getmtime)[:-16]:
                 stale.unlink()

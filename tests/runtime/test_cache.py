@@ -1,6 +1,6 @@
-import os
 import shutil
 import sys
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +10,7 @@ import digiconvex as dc
 from digiconvex._runtime import compiler
 from digiconvex._whole.plane_kernels import solve_one_plane
 
-from ..probes import output, start
+from ..probes import PREAMBLE, output, start
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals and /proc")
 
@@ -43,26 +43,70 @@ def test_processes_fill_an_empty_cache_together(tmp_path):
     assert output(start(BUSY, **cache)).split() == ["15", "1"]
 
 
-def test_no_cache_folder_is_writable():
-    # Permissions would not stop root.
-    nowhere = {
-        "NUMBA_CACHE_DIR": os.path.join(os.devnull, "cache"),
-        "NUMBA_CACHE_LOCATOR_CLASSES": "UserProvidedCacheLocator",
-    }
-    code = BUSY + "        print(kernel.latest.stats.cache_path)"
-    assert output(start(code, **nowhere)).split() == ["15", "0", "None"]
+# Permissions do not stop root, so this gives up its capabilities first.
+AS_A_USER = """import ctypes
+assert not ctypes.CDLL(None).capset((ctypes.c_uint32 * 2)(0x20080522, 0), (ctypes.c_uint32 * 6)())
+"""
+
+
+def copy_of_the_package(folder):
+    source, ignored = Path(dc.__file__).parent, shutil.ignore_patterns("__pycache__")
+    return Path(shutil.copytree(source, folder / "digiconvex", ignore=ignored))
+
+
+@pytest.mark.parametrize("beside_the_package", [False, True])
+def test_a_cache_that_cannot_be_written_is_still_read(beside_the_package, tmp_path):
+    copy_of_the_package(tmp_path)
+    settings = {"PYTHONPATH": str(tmp_path), "PYTHONSAFEPATH": "1"}
+    settings["NUMBA_CACHE_DIR"] = "" if beside_the_package else str(tmp_path / "cache")
+    settings["XDG_CACHE_HOME"] = str(tmp_path / "home")
+    code = BUSY + "        print(dc._runtime.storage.folders().writable is None)"
+    assert output(start(code, **settings)).split() == ["15", "0", "False"]
+    folders = [tmp_path, *filter(Path.is_dir, tmp_path.rglob("*"))]
+    for folder in folders:
+        folder.chmod(0o555)
+    try:
+        assert output(start(code, AS_A_USER + PREAMBLE, **settings)).split() == ["15", "1", "True"]
+        (build,) = tmp_path.rglob("*.nbc")
+        build.write_bytes(b"damaged")
+        assert output(start(code, AS_A_USER + PREAMBLE, **settings)).split() == ["15", "0", "True"]
+    finally:
+        for folder in folders:
+            folder.chmod(0o755)
+
+
+@pytest.mark.parametrize("kind", [zipfile.ZipFile, zipfile.PyZipFile])
+def test_a_changed_zip_does_not_run_stale_kernels(kind, tmp_path):
+    package, archive = copy_of_the_package(tmp_path / "source"), tmp_path / "package.zip"
+    (source,) = (path for path in package.rglob("*.py") if "def pick(" in path.read_text())
+    settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(archive)}
+
+    def zipped_and_run(times):
+        with kind(archive, "w") as file:
+            if kind is zipfile.PyZipFile:  # bytecode alone
+                file.writepy(package)
+            else:
+                for path in package.rglob("*.py"):
+                    file.write(path, path.relative_to(package.parent))
+        return [output(start(BUSY, PYTHONSAFEPATH="1", **settings)).split() for _ in range(times)]
+
+    assert zipped_and_run(2) == [["15", "0"], ["15", "1"]]
+    shutil.rmtree(source.parent / "__pycache__", ignore_errors=True)
+    source.write_text(source.read_text().replace("= boundary = 0", "= boundary = 1"))
+    assert zipped_and_run(1) == [["16", "0"]]
 
 
 def test_an_edit_in_any_folder_changes_the_key_of_the_cache(tmp_path):
-    package = Path(shutil.copytree(Path(dc.__file__).parent, tmp_path / "digiconvex"))
+    package = copy_of_the_package(tmp_path)
     code = """
-        import importlib, pathlib
-        from digiconvex._runtime import compiler
+        import pathlib
+        from digiconvex._runtime import compiler, storage
         files = sorted(pathlib.Path(dc.__file__).parent.rglob("*.py"))
         keys = {compiler._version(False)}
         for file in files:
             file.write_text(file.read_text() + "# edited\\n")
-            keys.add(importlib.reload(compiler)._version(False))
+            storage.DIGEST = storage.source_digest()
+            keys.add(compiler._version(False))
         print(dc.__file__, len(keys) - len(files))
     """
     printed = output(start(code, PYTHONPATH=str(tmp_path), PYTHONSAFEPATH="1"))
@@ -99,7 +143,7 @@ def test_numba_without_the_internals_that_we_know(change, tmp_path):
 
 
 def test_an_upgrade_under_a_running_process_does_not_poison_the_cache(tmp_path):
-    package = Path(shutil.copytree(Path(dc.__file__).parent, tmp_path / "digiconvex"))
+    package = copy_of_the_package(tmp_path)
     (source,) = (path for path in package.rglob("*.py") if "def pick(" in path.read_text())
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
     settings |= {"PYTHONSAFEPATH": "1", "PYTHONDONTWRITEBYTECODE": "1"}
