@@ -29,7 +29,7 @@ def corners(block: Block) -> Task[Block]:
         return Block(table[:, 1:], offsets, 1)
     table, offsets, dimension = block
     starts = offsets * (1 + block.has_runs)
-    out = np.empty((starts[-1], dimension), np.int64)
+    out = np.empty((starts[-1], dimension), np.int64)  # only points and runs' ends are vertices
     counts = (yield from solve_many(table, offsets, dimension, CORNERS, out, starts))[:, 1]
     for i in np.flatnonzero(counts < 0).tolist():
         polytope = point_set(block, i).polytope
@@ -83,7 +83,10 @@ def count_padded(block: Block) -> Task[Array]:
 
 
 def _rows_before(block: Block) -> Array:
-    """Return offsets that give each set a line for every row of its box."""
+    """Return offsets that give each set a line for every row of its box.
+
+    A padded hull passes that box by only 1/2, so its lattice points lie in the box too.
+    """
     table, offsets, dimension = block
     filled, rooms = np.flatnonzero(np.diff(offsets)), np.zeros(len(offsets), np.int64)
     if len(filled):

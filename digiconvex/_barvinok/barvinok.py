@@ -187,6 +187,7 @@ class _Sum:
         while len(cones):
             lanes = min(len(cones), _LANES)
             depth = min(len(cones) // lanes, _CONES_PER_LANE)
+            # The kernel leaves a lane whose stack has no room for another split, of d pieces.
             kept, room = len(cones) - lanes * depth, depth + 12 * self._size
             stacks = np.empty((lanes, room, *cones.shape[1:]), np.int64)
             values = np.empty((lanes, room, *forms.shape[1:]))

@@ -48,7 +48,7 @@ def reduce_basis(cone: Array, size: int, near: Array, ratios: Array) -> None:
             step = np.rint(ratios[k, i]) if abs(ratios[k, i]) > 0.51 else 0.0
             if step:
                 near[k, size] = (np.sqrt(near[k, size]) + abs(step) * np.sqrt(near[i, size])) ** 2
-                if not near[k, size] < 2.0**123:
+                if not near[k, size] < 2.0**123:  # lengths under 2^61.5 leave room for rounding
                     return
                 for j in range(size):
                     cone[k, j] -= int(step) * cone[i, j]

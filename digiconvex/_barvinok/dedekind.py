@@ -21,7 +21,7 @@ OBJECTS_PER_EDGE = 250
 
 def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
     facets = yield from polytope.facets()
-    ends, sides = yield from facets.edges()
+    ends, sides = facets.edges()
     assert facets.simplices is not None
     points = exact(polytope.points[facets.simplices])
     normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])

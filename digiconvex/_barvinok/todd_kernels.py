@@ -122,6 +122,7 @@ def _list_cell(cone: Array, forms: Array, sums: Sums, cell: _Cell, stride: int) 
                 start = cell.cursor[j] + block * step
                 for k in range(length):
                     value = plus_product(start, steps[k], step)
+                    # value < 2^35, so this is off by under 2^-16/D, and 1/2D or more from whole.
                     residue[k] = plus_product(value, np.floor((value + 0.5) * reciprocal), -whole)
             for i in range(len(sums.primes)):
                 _add_powers(cell, length, forms[i], i, float(sums.primes[i]), stride)
@@ -179,7 +180,7 @@ def sum_cones(
     """Work each lane's stack down for about `budget` terms; return those, and the share done."""
     size, primes, done, spent = stacks.shape[2] - 2, sums.primes, 0, 0
     cell = _Cell(
-        np.empty((size + 1, size + 1), np.int64),
+        np.empty((size + 1, size + 1), np.int64),  # at most one generator per axis
         np.empty(size, np.int64),
         np.empty((size, _BLOCK)),
         np.empty((3, _BLOCK)),

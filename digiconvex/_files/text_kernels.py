@@ -102,7 +102,7 @@ def parse_lines(
 ) -> tuple[int, int]:
     """Fill rows until a line is not plain; return their number and where that line starts.
 
-    The text must end in a newline.
+    The text must end in a newline. No helper moves past one, so none reads past the end.
     """
     found = 0
     while at < len(text) and found < len(rows):

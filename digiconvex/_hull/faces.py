@@ -42,12 +42,13 @@ class FaceLattice:
         if self.dimension == 1:
             return [1 - vertex], iter([frozenset([1 - vertex])])
         # A neighbour shares d − 1 facets, so the d − 2 largest need not be searched.
-        around = sorted((self._members[facet] for facet in self._around[vertex]), key=len)
+        own = self._around[vertex]
+        around = sorted((self._members[facet] for facet in own), key=len)
         nearby = frozenset().union(*around[: len(around) - self.dimension + 2]) - {vertex}
         neighbours = []
         for other in sorted(nearby):
-            shared = [facet for facet in around if other in facet]
-            if len(shared) >= self.dimension - 1 and len(shared[0].intersection(*shared)) == 2:
+            shared = sorted((self._members[facet] for facet in own & self._around[other]), key=len)
+            if len(shared) >= self.dimension - 1 and len(shared[0].intersection(*shared[1:])) == 2:
                 neighbours.append(other)
         rays = frozenset(neighbours)
         return neighbours, _triangulate(rays, self.dimension, [rays & facet for facet in around])

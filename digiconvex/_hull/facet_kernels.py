@@ -16,6 +16,7 @@ from .._lattice.plane_kernels import (
     flip,
     height,
     span_corners,
+    take_work,
     turn,
     turn_small,
 )
@@ -94,7 +95,8 @@ def _assign(hull: Workspace, planes: Planes, rows: Rows, point: int, ring: int, 
 def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Array) -> None:
     """Start on the first `count` rows from the simplex that `span` found.
 
-    Its equations keep their planes, from the rank up to the size of a row.
+    Its equations keep their planes, from the rank up to the size of a row. `new_workspace` has
+    room for all this.
     """
     counters, rank = hull.counters, len(corners)
     for counter in range(len(counters)):
@@ -163,7 +165,8 @@ def _span_facet(
     error, distance = planes.near[unsigned(facet), ERROR], dot(planes.near, facet, hull.centre, 0)
     if error and _lacks_limbs(planes.limbs):
         return False
-    if not abs(distance) > 2 * error + bound * 2.0**-44:  # the centre is rounded too
+    # Making the centre and multiplying by it take under 30 roundings; this allows for 512.
+    if not abs(distance) > 2 * error + bound * 2.0**-44:
         distance = _height_of_corners(planes, facet, rows, corners)
     if error:
         if distance > 0:
@@ -208,6 +211,7 @@ def _raise_facets(
             hull, facet, POINTS, min(table[seen, POINTS + 1], table[hidden, POINTS + 1]) + 1
         ):
             return FULL
+        # Each point is written before it is tested, which is what the last place is for.
         start, shared = int(table[facet, POINTS]), 0
         for member in items(table, hidden, POINTS):
             pool[unsigned(start + shared)] = pool[member]
@@ -222,8 +226,7 @@ def _raise_facets(
             return WIDE
         for back in items(table, hidden, NEIGHBOURS):
             pool[back] = facet if pool[back] == seen else pool[back]
-        is_dear = not by_corners and planes.near[facet, ERROR] > 0
-        counters[WORK] += size * size * (100 if is_dear else 5) + table[hidden, POINTS + 1]
+        counters[WORK] += 5 * size * size + table[hidden, POINTS + 1]
         table[ring, RING] = facet
         ring += 1
     return ring
@@ -301,6 +304,7 @@ def grow(
             status = _insert(hull, planes, rows, corners, options, facet)
             if status:
                 return status
+            counters[WORK] += take_work(planes.limbs)
     return 0
 
 

@@ -21,7 +21,7 @@ from .._lattice.plane_kernels import Planes, Rows
 from .._lattice.planes import Space, as_integers, select
 from .._lattice.simplex import fat_simplex, start_simplex
 from .._runtime import memory
-from .._runtime.kernel import FULL, PAUSED, Array
+from .._runtime.kernel import FULL, PAUSED, SLICE, Array
 from .._runtime.lazy import lazy
 from .._runtime.tasks import Entry, Task, Tick, TooLargeError, Unit, race, unmeasured
 from . import triangle_kernels as triangles
@@ -30,8 +30,9 @@ from .facet_kernels import Options, grow_hull
 from .programming import Oracle
 from .vertex_kernels import Incidences, mark_vertices
 
-# Products between two ticks. Slices start small, so that a small hull needs no compilation.
-_FIRST_SLICE, _LAST_SLICE = 50_000, 20_000_000
+_FIRST_SLICE = 50_000  # products; so few that a small hull needs no compilation
+# Room for any first simplex, and the most points or facets that int32 can number.
+_LEAST_ROOM, _MOST_INDICES = 256, 2**31 - 1
 # From this dimension on, the search from outside joins in after so many products.
 _OUTSIDE_FROM, _OUTSIDE_DELAY = 5, 100_000_000
 # Where many points share each facet, sorted points leave far fewer facets on the way than the
@@ -52,6 +53,7 @@ class Facets:
     members: Array
     equations: Array
     simplices: Array | None = None  # a triangulation of the boundary, where one is at hand
+    simplex_facets: Array | None = None  # in 3D, the facet of each of those
 
     @classmethod
     def of_planes(cls, planes: Array, starts: Array, members: Array) -> "Facets":
@@ -106,29 +108,25 @@ class Facets:
             yield Tick(Unit.PRODUCT, work)
         return np.flatnonzero(vertex)
 
-    def edges(self) -> Task[tuple[Array, Array]]:
-        """Return the two vertices and the two facets of each edge of a 3D polytope."""
+    def edges(self) -> tuple[Array, Array]:
+        """Return the two ends and the two facets of segments that make up a 3D polytope's edges."""
         assert self.simplices is not None
-        is_vertex = np.zeros(self.members.max() + 1, bool)
-        is_vertex[(yield from self.vertex_indices())] = True
-        kept = is_vertex[self.members]
-        order = np.argsort(self.members[kept], kind="stable")
-        members, owners = self.members[kept][order].tolist(), self.owners()[kept][order].tolist()
-        around: dict[int, list[int]] = {}
-        shared: dict[tuple[int, int], list[int]] = {}
-        for vertex, facet in zip(members, owners, strict=True):
-            for other in around.setdefault(vertex, []):
-                shared.setdefault((other, facet), []).append(vertex)
-            around[vertex].append(facet)
-        pairs = {facets: ends for facets, ends in shared.items() if len(ends) == 2}
-        return np.array(list(pairs.values())), np.array(list(pairs))
+        assert self.simplex_facets is not None
+        sides = np.sort(self.simplices[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2), axis=1)
+        twins = np.lexsort(sides.T).reshape(-1, 2)  # each side belongs to two triangles
+        facets = self.simplex_facets[twins // 3]
+        bent = facets[:, 0] != facets[:, 1]
+        return sides[twins[bent, 0]], facets[bent]
 
 
 def polytope_facets(points: Array) -> Task[Facets]:
     """Find the facets of full-dimensional points, from the inside or the outside."""
     dimension = points.shape[1]
     if dimension == 3:
-        return (yield from _with_room(partial(_triangulate, with_ones(points)), 4, 3 * len(points)))
+        space = Space.of(values := with_ones(points))
+        search, guess = partial(_triangulate, values, space), min(3 * len(points), 1 << 21)
+        each = space.plane_bytes(not space.is_small) + triangles.TRIANGLE_BYTES
+        return (yield from _with_room(search, len(points), guess, each))
     inside = cone_facets(with_ones(points), of_points=True)
     if dimension < _OUTSIDE_FROM:
         return (yield from inside)
@@ -148,22 +146,35 @@ def cone_facets(
     values: Array, of_points: bool = False, merges: bool = True, in_order: bool = False
 ) -> Task[Facets]:
     """Insert rows one by one. They are points with a 1 appended, or else any rays."""
-    size = values.shape[1]
-    search = partial(_insert_all, values, Options(of_points, merges, in_order))
-    return _with_room(search, size, len(values) * max(2 * (size - 3) ** 4, 3))
+    space, size = Space.of(values), values.shape[1]
+    search = partial(_insert_all, values, space, Options(of_points, merges, in_order))
+    guess = min(len(values) * max(2 * (size - 3) ** 4, 3), 1 << (21 if size <= 4 else 17))
+    each = space.plane_bytes() + fields.facet_bytes(size)
+    return (yield from _with_room(search, len(values), guess, each))
 
 
-def _with_room(search: Callable[[int], Task[Facets | int]], size: int, guess: int) -> Task[Facets]:
-    """Search with room for more and more facets. Room that is not touched costs nothing."""
-    room = 256 + min(guess, 1 << (21 if size <= 4 else 17))  # up to 3D, the guess is a bound
-    while memory.fits(room * size * 200):
-        result = yield from search(room)
-        if isinstance(result, Facets):
-            return result
-        if result != FULL:
-            break
-        room *= 4
-    raise TooLargeError(_TOO_MANY)
+def _with_room(
+    search: Callable[[int], Task[Facets | int]], rows: int, guess: int, facet_bytes: int
+) -> Task[Facets]:
+    """Search with room for more and more facets.
+
+    Room that is not touched costs only address space. That can be capped, so a first guess takes
+    at most an eighth of what is left, and no try over half.
+    """
+    if rows > _MOST_INDICES:
+        raise TooLargeError(f"a hull takes at most {_MOST_INDICES:,} points; thin them out first")
+
+    def capped(room: int, share: int) -> int:
+        if memory.fits(share * room * facet_bytes):
+            return min(room, _MOST_INDICES)
+        return max(memory.available() // (share * facet_bytes), _LEAST_ROOM)
+
+    room = capped(_LEAST_ROOM + guess, 8)
+    while not isinstance(result := (yield from search(room)), Facets):
+        tried, room = room, capped(4 * room, 2)
+        if result != FULL or room < 1.2 * tried:
+            raise TooLargeError(_TOO_MANY)
+    return result
 
 
 def _in_slices(grow: Callable[..., int], counters: Array, work: int, first: int) -> Task[int]:
@@ -173,12 +184,11 @@ def _in_slices(grow: Callable[..., int], counters: Array, work: int, first: int)
         spent = int(counters[work])
         status = grow(spent + length, steps=length + first * (not spent))
         yield Tick(Unit.PRODUCT, int(counters[work]) - spent + 10_000)
-        length = min(2 * length, _LAST_SLICE)
+        length = min(2 * length, SLICE)
     return status
 
 
-def _triangulate(values: Array, room: int) -> Task[Facets | int]:
-    space = Space.of(values)
+def _triangulate(values: Array, space: Space, room: int) -> Task[Facets | int]:
     wide = not space.is_small
     rows, planes = space.rows(values, wide), space.planes(room, wide)
     mesh = triangles.new_mesh(len(values), room)
@@ -191,8 +201,9 @@ def _triangulate(values: Array, room: int) -> Task[Facets | int]:
     simplices = planes.corners.take(alive, axis=0).astype(np.int64)
     keys = distinct_keys((owners[alive, None].astype(np.int64) << 32 | simplices).ravel())
     starts = np.append(np.searchsorted(keys, firsts << 32), len(keys))
-    find_planes = _later(planes, firsts, rows)
-    return Facets(find_planes, starts, keys & 2**32 - 1, np.empty((0, 4), np.int64), simplices)
+    find_planes, no_equations = _later(planes, firsts, rows), np.empty((0, 4), np.int64)
+    facets = np.searchsorted(firsts, owners[alive])
+    return Facets(find_planes, starts, keys & (2**32 - 1), no_equations, simplices, facets)
 
 
 def _first_corners(values: Array) -> Array:
@@ -207,9 +218,8 @@ def _later(planes: Planes, which: Array, rows: Rows) -> Callable[[], Array]:
     return partial(as_integers, select(planes, slice(which.max(initial=0) + 1)), rows, which)
 
 
-def _insert_all(values: Array, options: Options, room: int) -> Task[Facets | int]:
-    space, size = Space.of(values), values.shape[1]
-    rows, planes = space.rows(values), space.planes(room)
+def _insert_all(values: Array, space: Space, options: Options, room: int) -> Task[Facets | int]:
+    size, rows, planes = values.shape[1], space.rows(values), space.planes(room)
     hull = fields.new_workspace(len(values), size, room)
     if options.in_order:
         first = first_simplex(values)

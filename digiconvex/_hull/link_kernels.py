@@ -52,6 +52,7 @@ def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
     """Link the ring from `start` on. A key is a list of points' numbers, `width` bits each."""
     length, slots, found = hull.counters[RANK] - 2, hull.scratch, 0
     bits = 65 - leading_zeros((ring - start) * length + 1)
+    # Under half the slots fill, and each key adds at most one pair, so 2^bits hold those too.
     if 3 << bits > len(slots):
         return False
     owners, pairs = slots[1 << bits :], slots[2 << bits :]

@@ -12,8 +12,7 @@ from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import run_parts
 from .programming_kernels import FIRST_QUERY, locate
 
-# Products between two ticks, and the fewest that are worth a thread.
-_SLICE, _GRAIN = 20_000_000, 1_000_000
+_GRAIN = 1_000_000  # the fewest products that are worth a thread
 # Queries are shared out whatever the number of threads, so that the work is always the same.
 _QUERIES_AT_ONCE, _MOST_SHARES = 1 << 14, 8
 
@@ -53,8 +52,11 @@ class Oracle:
             rays: Rows = space.rows(np.vstack([self._centre, self._reach, queries[some]]))
             assert len(rays.near) == FIRST_QUERY + len(some)
             found, planes = inside[some], cuts[some]
-            arguments = (select(first, layout), rows, self._pad, rays, found, planes, _SLICE)
-            done, work = locate(*arguments, steps=2 * each * len(some))
+            arguments = (select(first, layout), rows, self._pad, rays, found, planes)
+            done = work = 0
+            while not done:
+                done, spent = locate(*arguments, bool(work), steps=2 * each * len(some))
+                work += spent
             inside[some[:done]], cuts[some[:done]] = found[:done], planes[:done]
             return done, work
 

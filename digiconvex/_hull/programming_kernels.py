@@ -7,13 +7,24 @@ the s after it are those of the first simplex. The ray starts at row 0 of `rays`
 import numpy as np
 
 from .._lattice import limbs
-from .._lattice.plane_kernels import ERROR, Limbs, Planes, Rows, fill_limbs, height, settle, turn
+from .._lattice.plane_kernels import (
+    ERROR,
+    Limbs,
+    Planes,
+    Rows,
+    fill_limbs,
+    height,
+    settle,
+    take_work,
+    turn,
+)
 from .._lattice.simplex_kernels import pivot
 from .._lattice.vectors import dot
-from .._runtime.kernel import Array, Kernel, helper
+from .._runtime.kernel import PAUSED, SLICE, Array, Kernel, helper
 
 _CORNER = 1  # the row of `rays` that is scratch; the queries follow
 FIRST_QUERY = 2
+_INSIDE = -1
 
 
 @helper
@@ -34,7 +45,9 @@ def _exits_sooner(planes: Planes, a: int, b: int, rays: Rows, query: int) -> boo
     size_a, size_b = abs(depth_a) + abs(rise_a), abs(depth_b) + abs(rise_b)
     error_a, error_b = near[a, ERROR] + size_a * 2.0**-51, near[b, ERROR] + size_b * 2.0**-51
     order = depth_a * rise_b - depth_b * rise_a
-    if abs(order) > 2 * (error_a * (size_b + error_b) + error_b * (size_a + error_a)):
+    # Each factor is off by its plane's error, and the products and their difference by 2^-52 of
+    # size_a·size_b, which the 2^-51 above covers. A product that overflowed proves nothing.
+    if np.inf > abs(order) > 2 * (error_a * (size_b + error_b) + error_b * (size_a + error_a)):
         return order > 0
     turn(planes, a, b, rays, query, spare)
     order = height(planes, spare, rays, 0)
@@ -89,41 +102,47 @@ def _corner_beyond(planes: Planes, plane: int, rows: Rows, rays: Rows, pad: int)
 
 @helper
 def _walk(planes: Planes, rows: Rows, pad: int, rays: Rows, query: int) -> tuple[int, int]:
-    """Follow the ray to a query; return the plane that it leaves the hull by or -1, and the pivots.
+    """Follow the ray on towards a query. Return the plane that it leaves the hull by, and the work.
 
-    The hull is that of the rows, each grown to a cube of half-side `pad`.
+    The hull is that of the rows, each grown to a cube of half-side `pad`. The plane can also be
+    _INSIDE or, after a slice of work, PAUSED.
     """
-    size, pivots = len(planes.reach), 0
-    for plane in range(size):
-        _copy_plane(planes, size + 1 + plane, plane)
-    while True:
-        door, pivots = -1, pivots + 1
+    size, work = len(planes.reach), 0
+    while work <= SLICE:
+        door = _INSIDE
         for plane in range(size):
             if height(planes, plane, rays, query) > 0:  # noqa: SIM102
-                if door < 0 or _exits_sooner(planes, plane, door, rays, query):
+                if door == _INSIDE or _exits_sooner(planes, plane, door, rays, query):
                     door = plane
-        if door < 0 or not _corner_beyond(planes, door, rows, rays, pad):
-            return door, pivots
+        work += len(rows.near) * size // 3 + 15 * size * size + take_work(planes.limbs)
+        if door == _INSIDE or not _corner_beyond(planes, door, rows, rays, pad):
+            return door, work
         pivot(planes, size, door, rays, _CORNER)
+    return PAUSED, work
 
 
 @Kernel
 def locate(
-    planes: Planes, rows: Rows, pad: int, rays: Rows, inside: Array, cuts: Array, budget: int
+    planes: Planes, rows: Rows, pad: int, rays: Rows, inside: Array, cuts: Array, resumes: bool
 ) -> tuple[int, int]:
     """Mark the queries inside, and give the others a facet that cuts them off, in limbs.
 
-    Stop after about `budget` products; return the number of queries done, and of products.
+    Stop after a slice of work; return the number of queries done, and of products. If that is no
+    query, a call that `resumes` goes on with the walk to the first.
     """
     wide: Limbs = planes.limbs  # type: ignore[assignment]
     size, work = len(planes.reach), 0
     for i in range(len(inside)):
-        if work > budget:
+        if work > SLICE:
             return i, work
-        door, pivots = _walk(planes, rows, pad, rays, FIRST_QUERY + i)
-        inside[i], door = door < 0, max(door, 0)
-        turning = size * size * (200 * wide.planes.shape[2] if planes.near[door, ERROR] else 15)
-        work += pivots * (len(rows.near) * size // 3 + turning)
+        if i > 0 or not resumes:
+            for plane in range(size):
+                _copy_plane(planes, size + 1 + plane, plane)
+        door, spent = _walk(planes, rows, pad, rays, FIRST_QUERY + i)
+        work += spent
+        if door == PAUSED:
+            return i, work
+        inside[i], door = door == _INSIDE, max(door, 0)
         fill_limbs(wide, planes, door, rows)
         for j in range(size):
             limbs.copy(cuts[i, j], wide.planes[door, j])

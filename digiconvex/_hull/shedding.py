@@ -10,7 +10,8 @@ from .facets import polytope_facets
 
 # By dimension, the size of the sample. Its hull pays for itself on 20 times as many points.
 _SAMPLES = {3: 2000, 4: 3000}
-# Far more than the few roundings below can add up to.
+# A distance is a sum of positive terms that each meet under 12 roundings of 2^-53, and the radius
+# meets two. So a point that is within this share of the radius in floats is truly within it.
 _MARGIN = 1 - 2.0**-30
 
 
@@ -36,6 +37,6 @@ def _keep_far(points: Array, centre: Array, scales: Array, radius: float, kept: 
         distance = 0.0
         for axis in range(points.shape[1]):
             distance += ((points[i, axis] - centre[axis]) * scales[axis]) ** 2
-        kept[unsigned(found)] = i
+        kept[unsigned(found)] = i  # found ≤ i, and there is a place for each point
         found += int(distance >= radius)
     return found

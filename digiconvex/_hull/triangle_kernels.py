@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice.plane_kernels import Planes, Rows, height, span_triangle
+from .._lattice.plane_kernels import Planes, Rows, height, span_triangle, take_work
 from .._runtime.kernel import (
     FULL,
     PAUSED,
@@ -26,6 +26,7 @@ _OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
 DEAD = -2
 _NEXT, _LEAVING, _MARK_FIELDS = range(3)
 SLOTS, WORK, _PENDING, _FREE, _CURSOR, _COUNTERS = range(6)
+TRIANGLE_BYTES = 4 * _LINK_FIELDS + 12  # with its distance, and its owner in `grow_mesh`
 
 
 class Mesh(NamedTuple):
@@ -37,6 +38,10 @@ class Mesh(NamedTuple):
 
 @allocating
 def new_mesh(points: int, triangles: int) -> Mesh:
+    """Return room for under 2^31 points, and for 4 triangles or more. `_raise` checks for others.
+
+    The lists in the columns _VISIBLE and _RING name no triangle twice, so they fit too.
+    """
     return Mesh(
         np.empty((triangles, _LINK_FIELDS), np.int32),
         np.empty(triangles, np.float64),
@@ -167,6 +172,7 @@ def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
                 return PAUSED
             if not _insert(mesh, planes, rows, face):
                 return FULL
+            counters[WORK] += take_work(planes.limbs)
         face = face + 1 if face + 1 < counters[SLOTS] else 0
     return 0
 

@@ -2,10 +2,7 @@
 
 from typing import NamedTuple
 
-from .._runtime.kernel import Array, Kernel, helper
-
-# Comparisons after which the kernel hands back, so that Ctrl-C is heard.
-_SLICE = 20_000_000
+from .._runtime.kernel import SLICE, Array, Kernel, helper
 
 
 class Incidences(NamedTuple):
@@ -36,7 +33,7 @@ def mark_vertices(points: Array, incidences: Incidences, vertex: Array) -> tuple
     starts, members, firsts, facets, degrees, signatures = incidences
     work = 0
     for done in range(len(points)):
-        if work > _SLICE:
+        if work > SLICE:
             return done, work
         point = points[done]
         own = facets[firsts[point] : firsts[point + 1]]

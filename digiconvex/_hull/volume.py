@@ -8,17 +8,16 @@ import numpy as np
 from .._lattice import limbs
 from .._lattice.arrays import with_ones
 from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
-from .._lattice.plane_kernels import Limbs, Planes, Rows, exact_height, span_corners
+from .._lattice.plane_kernels import Limbs, Planes, Rows, exact_height, span_corners, take_work
 from .._lattice.planes import Space
 from .._plane import polygon
-from .._runtime.kernel import Array, Kernel
+from .._runtime.kernel import SLICE, Array, Kernel
 from .._runtime.tasks import Task, Tick, Unit
 from .facets import cone_facets
 from .polytope import Polytope
 
 # A cube's boundary takes 2·d! simplices, so from here on faces are measured once each instead.
 _BY_FACES_FROM = 8
-_SIMPLICES_AT_ONCE = 1 << 14
 
 
 def volume(polytope: Polytope) -> Task[Fraction]:
@@ -39,23 +38,28 @@ def volume(polytope: Polytope) -> Task[Fraction]:
     space = Space.of(values)
     rows, planes = space.rows(values), space.planes(1)
     assert planes.limbs
-    total = np.zeros((1, planes.limbs.planes.shape[2] + 1), np.uint64)
-    for start in range(0, len(simplices), _SIMPLICES_AT_ONCE):
-        some = simplices[start : start + _SIMPLICES_AT_ONCE]
-        products = some.size << dimension
-        _add_pyramids(planes, rows, some, total[0], steps=10 * products)
-        yield Tick(Unit.PRODUCT, 10 * products, start / len(simplices))
+    # There are under 2^64 pyramids, so one more limb than a determinant has holds their sum.
+    total, done = np.zeros((1, planes.limbs.planes.shape[2] + 1), np.uint64), 0
+    simplices, steps = np.ascontiguousarray(simplices), 10 * (simplices.size << dimension)
+    while done < len(simplices):
+        done, work = _add_pyramids(planes, rows, simplices, done, total[0], steps=steps)
+        yield Tick(Unit.PRODUCT, work, done / len(simplices))
     return Fraction(int(limbs.from_limbs(total)[0]), math.factorial(dimension))
 
 
 @Kernel
-def _add_pyramids(planes: Planes, rows: Rows, simplices: Array, total: Array) -> None:
-    """Add d! times the volume of the pyramid from row 0 over each simplex."""
+def _add_pyramids(
+    planes: Planes, rows: Rows, simplices: Array, start: int, total: Array
+) -> tuple[int, int]:
+    """Add d! times the volumes of pyramids from row 0; return the next simplex, and the work."""
     wide: Limbs = planes.limbs  # type: ignore[assignment]
-    for i in range(len(simplices)):
+    work = 0
+    while start < len(simplices) and work <= SLICE:
         for j in range(simplices.shape[1]):
-            planes.corners[0, j] = simplices[i, j]
+            planes.corners[0, j] = simplices[start, j]
         span_corners(planes, 0, rows)
         determinant = wide.minors[0]
         exact_height(wide, planes, 0, rows, 0, determinant)
         limbs.add_multiple(total, determinant, limbs.sign(determinant))
+        start, work = start + 1, work + take_work(wide)
+    return start, work

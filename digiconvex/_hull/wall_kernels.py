@@ -2,8 +2,8 @@
 
 from numba import prange
 
-from .._lattice.plane_kernels import Planes, Rows, height
-from .._runtime.kernel import Array, Kernel, helper
+from .._lattice.plane_kernels import Planes, Rows, height, take_work
+from .._runtime.kernel import SLICE, Array, Kernel, helper
 from .._runtime.turns import next_turn
 
 
@@ -34,10 +34,13 @@ def satisfy(points: Array, columns: Array, out: Array, heights: Array, turns: Ar
 
 
 @Kernel
-def satisfy_wide(planes: Planes, rows: Rows, out: Array) -> None:
-    """Like `satisfy`, for heights of any width."""
-    for row in range(len(out)):
+def satisfy_wide(planes: Planes, rows: Rows, out: Array, row: int) -> int:
+    """Like `satisfy`, for heights of any width, from one row on. Return the next that is left."""
+    work = 0
+    while row < len(out) and work <= SLICE:
         plane = 0
         while plane < len(planes.near) and height(planes, plane, rows, row) <= 0:
             plane += 1
         out[row] = plane == len(planes.near)
+        row, work = row + 1, work + take_work(planes.limbs)
+    return row

@@ -29,7 +29,9 @@ class Walls:
         """Mark the points on the inner side of every plane."""
         out, steps = np.empty(len(points), bool), self._products * len(points)
         if self._wide is not None:
-            satisfy_wide(self._wide, self._space.rows(with_ones(points)), out, steps=steps)
+            rows, done = self._space.rows(with_ones(points)), 0
+            while done < len(out):
+                done = satisfy_wide(self._wide, rows, out, done, steps=steps)
             return out
         dtype, parts = self._columns.dtype, parts_for(steps, _GRAIN)
         # The margin keeps the threads' lines out of reach of each other's prefetching.

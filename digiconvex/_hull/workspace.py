@@ -23,9 +23,19 @@ class Workspace(NamedTuple):
     counters: Array
 
 
+def facet_bytes(size: int) -> int:
+    """Return what `new_workspace` takes for each facet."""
+    return 4 * _TABLE_FIELDS + 16 + 24 * (size + 2) + 48 * size
+
+
 @allocating
 def new_workspace(points: int, size: int, facets: int) -> Workspace:
-    """Return room for rows of this size whose hull has up to `facets` facets on the way."""
+    """Return room for under 2^31 rows of this size, and for `size` facets or more.
+
+    The first simplex needs 2·size lists of size + 1 entries, which the pool then holds. Every later
+    facet, list and use of the scratch is checked, and gives FULL. The lists in the columns VISIBLE
+    and RING name no facet twice, so they fit.
+    """
     return Workspace(
         np.empty((facets, _TABLE_FIELDS), np.int32),
         np.empty((facets, 2), np.float64),

@@ -59,6 +59,7 @@ def box_of(points: Array) -> Box:
         columns = np.ascontiguousarray(points.T)
         return columns.min(axis=1).tolist(), columns.max(axis=1).tolist()
     streams, lag = streams_of(points)
+    # Any whole number of points would do, as the kernel deals blocks of the lanes' own length.
     lanes = np.tile(streams[:, :lag], (pass_parts(points), 2, 1, 128))
     find_extremes.in_parts(len(lanes), streams, lag, lanes, steps=points.size * 8)
     boxes = np.moveaxis(lanes.reshape(len(lanes), 2, -1, 128, lag), 3, 0)

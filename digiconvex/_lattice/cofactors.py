@@ -10,6 +10,7 @@ from numba import types
 from numba.extending import lower_builtin, type_callable
 
 from .._runtime.kernel import Array
+from .vectors import check_index
 
 # The expansion takes d·2^(d−1) steps, which is only worth it up to this many dimensions.
 MOST_COFACTOR_DIMENSIONS = 8
@@ -51,6 +52,7 @@ def _lower_write_normal(context: Any, builder: Any, signature: Any, values: Any)
         context.make_array(kind)(context, builder, value) for kind, value in pairs
     )
     width, done = builder.extract_value(rows.shape, 1), builder.append_basic_block()
+    check_index(context, builder, builder.sub(corners.nitems, _I64(1)), out.nitems)
     switch = builder.switch(corners.nitems, done)
     for dimension in range(2, MOST_COFACTOR_DIMENSIONS + 1):
         switch.add_case(_I64(dimension), block := builder.append_basic_block())
@@ -58,6 +60,7 @@ def _lower_write_normal(context: Any, builder: Any, signature: Any, values: Any)
         axes, points = list(map(_I64, range(dimension))), []
         for i in axes:
             row = builder.sext(builder.load(builder.gep(corners.data, [i])), _I64)
+            check_index(context, builder, row, builder.extract_value(rows.shape, 0))
             start = builder.gep(rows.data, [builder.mul(row, width)])
             points.append([builder.load(builder.gep(start, [j])) for j in axes])
         normal = _expand(points, builder.fsub, builder.fmul, ir.DoubleType()(0.0))

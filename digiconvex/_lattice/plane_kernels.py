@@ -7,6 +7,9 @@ bound on the error of its heights, and is in one of three states:
 small    the error is 0: the copy is the plane, and every height is exact
 exact    the plane is held in limbs, which decide whenever a height is within the error of 0
 lazy     only its corners are known, and the limbs are worked out when they are first needed
+
+In the bounds below, u = 2^-53 is the relative error of one rounding, R is a column's reach, and s
+the size of a row. A column that was shifted has lost under 1 in 2^99, which one u covers too.
 """
 
 from math import gcd
@@ -24,6 +27,7 @@ from .vectors import dot
 SCALE, ERROR, LAZY = -2, -1, -1.0
 _EXACT_FLOATS, _EPSILON, _TINY = 2.0**53, 2.0**-52, 1e-300
 _MOST_FLOAT_BITS = 800
+_LIMB_CALL = 8  # what an operation on limbs costs beside its products, in products
 
 
 class Rows(NamedTuple):
@@ -33,11 +37,10 @@ class Rows(NamedTuple):
 
 class Limbs(NamedTuple):
     planes: Array  # long enough for any determinant of rows
-    scratch: (
-        Array  # twice as long: what a common divisor needs, then a line for each entry of a plane
-    )
+    scratch: Array  # twice as long: lines for a common divisor, then one per entry of a plane
     minors: Array  # one for each subset of the columns; scratch between planes
     shifts: Array  # of the columns of the rows
+    work: Array  # one counter: the products of limbs since `take_work`
 
 
 class Planes(NamedTuple):
@@ -50,21 +53,50 @@ class Planes(NamedTuple):
 
 @helper
 def cofactor_slack(reach: Array) -> float:
-    """Return `Planes.slack` for points. Differences are at most twice the reach."""
+    """Return `Planes.slack` for points in d dimensions. Let V = d!·∏2R.
+
+    Entry j of a normal is a minor of differences, each at most 2R. So the sizes of its terms add up
+    to at most P = V / (2dRⱼ), as do those of every smaller minor, since R ≥ 1. If P < 2^52 for the
+    least R, no step rounds.
+
+    Otherwise a term meets two roundings for each of its d − 1 differences, one for each of d − 2
+    products, and (d − 1)(d − 2)/2 in sums: under d(d + 8)/2 in all. A height multiplies each of the
+    d entries by a difference of at most 2Rⱼ, so it is off by under V·u·d(d + 8)/2. The slack is
+    four times that, which covers the terms of higher order and its own rounding.
+    """
     dimension, volume, least = len(reach) - 1, 1.0, reach[0]
     for j in range(dimension):
         volume *= 2 * reach[j] * (j + 1)
         least = min(least, reach[j])
-    if volume < _EXACT_FLOATS * least * dimension:  # which bounds twice any partial sum of a minor
+    if volume < _EXACT_FLOATS * least * dimension:
         return 0.0
     return volume * dimension * (dimension + 8) * _EPSILON
 
 
 @inlined
 def _bound_error(planes: Planes, plane: int, bound: float, slack: float) -> None:
-    """Set the error, given a bound on the sum of the sizes of a height's terms."""
+    """Set the error, given a bound on the sum of the sizes of a height's terms.
+
+    Under 2^53, all its partial sums are exact. Otherwise a term meets two roundings in the plane's
+    entry, one in the row's, one in their product and s − 1 in sums, and a constant that was worked
+    out in floats has met s + 1 more: under 2(s + 8) in all.
+    """
     error = bound * (len(planes.reach) + 8) * _EPSILON + slack
     planes.near[plane, ERROR] = 0.0 if bound < _EXACT_FLOATS and slack == 0 else error
+
+
+@outlined
+def take_work(wide: Limbs | None) -> int:
+    """Return the work done in limbs since the last call. It can dwarf all that floats do."""
+    if wide is None:
+        return 0
+    work, wide.work[0] = wide.work[0], 0
+    return int(work)
+
+
+@inlined
+def _spend(wide: Limbs, products: int, factor_limbs: int) -> None:
+    wide.work[0] += products * (_LIMB_CALL + wide.planes.shape[2] * factor_limbs)
 
 
 @outlined
@@ -103,6 +135,7 @@ def fill_limbs(wide: Limbs, planes: Planes, plane: int, rows: Rows) -> None:
             limbs.copy(wide.planes[plane, j], minors[whole ^ 1 << j])
             if j & 1:
                 limbs.negate(wide.planes[plane, j])
+        _spend(wide, size << (size - 1), rows.exact.shape[2])  # type: ignore[union-attr]
         settle(wide, planes, plane)
 
 
@@ -115,6 +148,17 @@ def exact_height(
     limbs.assign(total, 0)
     for j in range(len(planes.reach)):
         limbs.add_product(total, wide.planes[plane, j], rows.exact[row, j], False)  # type: ignore
+    _spend(wide, len(planes.reach), rows.exact.shape[2])  # type: ignore[union-attr]
+
+
+@outlined
+def store_lowest_terms(wide: Limbs, plane: int) -> None:
+    """Make a plane's limbs the scratch's entries, divided by their greatest common divisor."""
+    entries = wide.scratch[limbs.GCD_SCRATCH :]
+    limbs.to_lowest_terms(entries, wide.scratch)
+    for j in range(len(entries)):
+        limbs.copy(wide.planes[plane, j], entries[j])
+    _spend(wide, 4 * len(entries) + 32, 2 * wide.planes.shape[2])
 
 
 @outlined
@@ -154,19 +198,11 @@ def flip(planes: Planes, plane: int) -> None:
         _flip_limbs(planes.limbs, plane)
 
 
-@outlined
-def _sharpen(wide: Limbs | None, planes: Planes, plane: int, rows: Rows) -> None:
-    if wide is not None:
-        planes.near[plane, SCALE], planes.near[plane, ERROR] = LAZY, 1.0
-        fill_limbs(wide, planes, plane, rows)
-
-
 @inlined
-def _finish_lazy(planes: Planes, plane: int, rows: Rows, bound: float) -> None:
+def _finish_lazy(planes: Planes, plane: int, bound: float) -> None:
+    """`bound` is on the normal's terms, and so on the constant too."""
     planes.near[unsigned(plane), SCALE] = LAZY
     _bound_error(planes, plane, 2 * bound, planes.slack)
-    if planes.slack == np.inf:  # the rows are too wide for floats to multiply
-        _sharpen(planes.limbs, planes, plane, rows)
 
 
 @inlined
@@ -180,7 +216,7 @@ def span_triangle(planes: Planes, plane: int, rows: Rows, a: int, b: int, c: int
     x, y, z = uz * vy - uy * vz, ux * vz - uz * vx, uy * vx - ux * vy
     near = planes.near[at]
     near[0], near[1], near[2], near[3] = x, y, z, -(x * p[0] + y * p[1] + z * p[2])
-    _finish_lazy(planes, plane, rows, abs(x) * reach[0] + abs(y) * reach[1] + abs(z) * reach[2])
+    _finish_lazy(planes, plane, abs(x) * reach[0] + abs(y) * reach[1] + abs(z) * reach[2])
 
 
 @terse
@@ -201,8 +237,8 @@ def span_corners(planes: Planes, plane: int, rows: Rows) -> float:
     """
     at = unsigned(plane)
     bound = _span_floats(rows.near, planes.reach, planes.corners[at], planes.near[at])
-    _finish_lazy(planes, plane, rows, bound)
-    return 2 * bound if planes.slack < np.inf else np.inf
+    _finish_lazy(planes, plane, bound)
+    return 2 * bound
 
 
 @helper
@@ -216,7 +252,7 @@ def turn_small(planes: Planes, u: int, v: int, rows: Rows, row: int, out: int) -
     largest = bound = 0.0
     for j in range(size):
         largest = max(largest, a * abs(near[u, j]) + abs(b * near[v, j]))
-    if largest > 2.0**62:
+    if largest > 2.0**62:  # half of what int64 holds, which covers its own rounding
         return False
     divisor = 0
     for j in range(size):
@@ -224,7 +260,7 @@ def turn_small(planes: Planes, u: int, v: int, rows: Rows, row: int, out: int) -
         bound += abs(entry) * planes.reach[j]
         if divisor != 1:
             divisor = gcd(divisor, entry % divisor if divisor else entry)
-    if 2 * bound >= _EXACT_FLOATS * divisor:
+    if 2 * bound >= _EXACT_FLOATS * divisor:  # likewise, half of what a small plane may have
         return False
     for j in range(size):
         entry = int(a) * int(near[u, j]) - int(b) * int(near[v, j])
@@ -248,9 +284,7 @@ def _turn_wide(
         limbs.assign(result[j], 0)
         limbs.add_product(result[j], wide.planes[u, j], a, negative)
         limbs.add_product(result[j], wide.planes[v, j], b, not negative)
-    limbs.to_lowest_terms(result, wide.scratch)
-    for j in range(len(result)):
-        limbs.copy(wide.planes[out, j], result[j])
+    store_lowest_terms(wide, out)
     settle(wide, planes, out)
     return True
 

@@ -5,11 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import Array, Kernel
+from .._runtime.kernel import SLICE, Array, Kernel
 from . import limbs
 from .arrays import box_of, compact, magnitude, reach_of
 from .cofactors import MOST_COFACTOR_DIMENSIONS
-from .plane_kernels import ERROR, Limbs, Planes, Rows, cofactor_slack, fill_limbs, settle
+from .plane_kernels import (
+    ERROR,
+    Limbs,
+    Planes,
+    Rows,
+    cofactor_slack,
+    fill_limbs,
+    settle,
+    store_lowest_terms,
+    take_work,
+)
 
 # Columns are scaled down to this many bits, so that no product of eight floats overflows.
 _ROW_BITS = 100
@@ -31,7 +41,10 @@ class Space(NamedTuple):
 
     @property
     def is_small(self) -> bool:
-        """Whether every plane through these rows is small, so that no limbs are needed."""
+        """Whether every plane through these points is small, so that no limbs are needed.
+
+        This is twice the V of `cofactor_slack`, which bounds the sum of a height's terms.
+        """
         size = len(self.reach)
         return 2**size * math.factorial(size - 1) * math.prod(self.reach) < 2**53
 
@@ -43,29 +56,39 @@ class Space(NamedTuple):
         )
         return Rows(near, limbs.to_limbs(values) if wide else None)
 
+    def _limbs(self, least_bits: int = 0) -> int:
+        """Return the limbs for any determinant of rows: Hadamard's bound, a sign and a margin.
+
+        In lowest terms, every entry and every height of a plane through rows divides one.
+        """
+        size = len(self.reach)
+        bits = math.prod(self.reach).bit_length() + math.ceil(size * math.log2(size) / 2) + 4
+        return max(bits, least_bits) // 64 + 1
+
+    def plane_bytes(self, wide: bool = True) -> int:
+        return len(self.reach) * (12 + 8 * self._limbs() * wide) + 40
+
     def planes(self, count: int, wide: bool = True, least_bits: int = 0) -> Planes:
         size, shifts = len(self.reach), self._shifts
         reach = np.array(
             [float((r >> s) + (s > 0)) for r, s in zip(self.reach, shifts, strict=True)]
         )
+        # No plane of more dimensions is lazy, so none needs minors or slack.
         subsets = 1 << min(size, MOST_COFACTOR_DIMENSIONS + 1)
         slack = cofactor_slack(reach) if size <= MOST_COFACTOR_DIMENSIONS + 1 else 0.0
         store = None
-        if wide:  # Hadamard's bound, with a sign and a margin
-            bits = math.prod(self.reach).bit_length() + math.ceil(size * math.log2(size) / 2) + 4
-            length = max(bits, least_bits) // 64 + 1
+        if wide:
+            length = self._limbs(least_bits)
             store = Limbs(
                 np.empty((count, size, length), np.uint64),
+                # A turn subtracts two products of an entry and a height.
                 np.empty((limbs.GCD_SCRATCH + size, 2 * length + 1), np.uint64),
                 np.empty((subsets, length), np.uint64),
                 np.array(shifts, np.int64),
+                np.zeros(1, np.int64),
             )
-        near, corners = (
-            np.zeros((count, (size + 5) // 4 * 4)),
-            np.empty((count, size - 1), np.int32),
-        )
-        slack = math.inf if any(shifts) else float(slack)
-        return Planes(near, corners, reach, slack, store)
+        near = np.zeros((count, (size + 5) // 4 * 4))  # the entries, SCALE and ERROR, rounded up
+        return Planes(near, np.empty((count, size - 1), np.int32), reach, float(slack), store)
 
     def load(self, values: Array) -> Planes:
         """Return the given planes."""
@@ -81,7 +104,8 @@ def select(planes: Planes, which: Array | slice) -> Planes:
     """Return some of the planes, with scratch of their own."""
     store = planes.limbs
     if store is not None:
-        store = Limbs(store.planes[which], store.scratch.copy(), store.minors.copy(), store.shifts)
+        scratch = store.scratch.copy(), store.minors.copy()
+        store = Limbs(store.planes[which], *scratch, store.shifts, np.zeros(1, np.int64))
     return Planes(planes.near[which], planes.corners[which], planes.reach, planes.slack, store)
 
 
@@ -91,7 +115,9 @@ def as_integers(planes: Planes, rows: Rows, which: Array) -> Array:
     if planes.limbs is None or not planes.near[:, ERROR].any():
         values = planes.near[:, :size].astype(np.int64)
         return values // np.gcd.reduce(values, axis=1)[:, None]
-    _reduce_all(planes, rows, steps=len(planes.near) * 10 * size * min(2**size, 64))
+    done, steps = 0, len(planes.near) * 10 * size * min(2**size, 64)
+    while done < len(planes.near):
+        done = _reduce_some(planes, rows, done, SLICE, steps=steps)
     return compact(limbs.from_limbs(planes.limbs.planes))
 
 
@@ -102,13 +128,14 @@ def _settle_all(planes: Planes, count: int) -> None:
 
 
 @Kernel
-def _reduce_all(planes: Planes, rows: Rows) -> None:
+def _reduce_some(planes: Planes, rows: Rows, start: int, budget: int) -> int:
+    """Put planes in lowest terms until the budget is spent; return the next one."""
     wide: Limbs = planes.limbs  # type: ignore[assignment]
-    entries = wide.scratch[limbs.GCD_SCRATCH :]
-    for plane in range(len(planes.near)):
-        fill_limbs(wide, planes, plane, rows)
+    entries, work = wide.scratch[limbs.GCD_SCRATCH :], 0
+    while start < len(planes.near) and work <= budget:
+        fill_limbs(wide, planes, start, rows)
         for j in range(len(entries)):
-            limbs.copy(entries[j], wide.planes[plane, j])
-        limbs.to_lowest_terms(entries, wide.scratch)
-        for j in range(len(entries)):
-            limbs.copy(wide.planes[plane, j], entries[j])
+            limbs.copy(entries[j], wide.planes[start, j])
+        store_lowest_terms(wide, start)
+        start, work = start + 1, work + take_work(wide)
+    return start

@@ -16,7 +16,11 @@ _F64 = ir.DoubleType()
 
 
 def times(a: float, b: float, prime: float, reciprocal: float) -> float:
-    """Return a residue of a·b, which must be under 2^50 times the prime."""
+    """Return a residue of a·b, which must be under 2^50 times the prime.
+
+    Compiled, the product is split exactly into two floats. The quotient is within 1/2 + 3/8 of the
+    true one, so what is left of the high part is an integer under 2^47, which floats hold.
+    """
     half = int(prime) // 2
     return float((int(a) * int(b) + half) % int(prime) - half)
 

@@ -19,4 +19,8 @@ def start_simplex(planes: Planes, rows: Rows) -> Array:
     size = len(planes.reach)
     corners = np.empty(size, np.int64)
     steps = 3 * size * len(rows.near) + 10 * size**3
-    return corners[: find_simplex(planes, rows, corners, steps=steps)]
+    rank, undecided = 0, size
+    while rank < undecided:
+        state = (corners, rank, undecided)
+        rank, undecided = find_simplex(planes, rows, len(rows.near), *state, steps=steps)
+    return corners[:rank]

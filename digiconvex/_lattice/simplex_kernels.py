@@ -1,8 +1,8 @@
 """Exact pivoting, and a fat simplex inside a point set."""
 
-from .._runtime.kernel import WIDE, Array, Kernel, helper, outlined
+from .._runtime.kernel import SLICE, WIDE, Array, Kernel, helper, outlined
 from . import limbs
-from .plane_kernels import ERROR, SCALE, Limbs, Planes, Rows, flip, height, settle, turn
+from .plane_kernels import ERROR, SCALE, Limbs, Planes, Rows, flip, height, settle, take_work, turn
 
 
 @helper
@@ -37,14 +37,19 @@ def swap(planes: Planes, a: int, b: int) -> None:
 
 
 @helper
-def span(planes: Planes, rows: Rows, count: int, corners: Array) -> int:
-    """Greedily choose far-apart corners among `count` rows; return their number, or WIDE.
+def span(
+    planes: Planes, rows: Rows, count: int, corners: Array, rank: int, undecided: int
+) -> tuple[int, int]:
+    """Greedily choose far-apart corners among `count` rows, until `rank` meets `undecided`.
 
-    The planes start as the coordinate planes. Plane i is then the facet opposite corner i, and
-    those after the last corner's are equations.
+    Return those two, from 0 and the size of a row at first. Work in limbs can end a call before
+    they meet, and without limbs the rank can be WIDE. Plane i is the facet opposite corner i, and
+    those from `undecided` on are equations.
     """
-    rank, undecided = 0, len(planes.reach)
-    while rank < undecided:
+    if rank == 0 and undecided == len(planes.reach):
+        _coordinate_planes(planes)
+    work = 0
+    while rank < undecided and work <= SLICE:
         best, farthest = 0.0, 0
         for row in range(count):
             distance = abs(height(planes, rank, rows, row))
@@ -57,8 +62,9 @@ def span(planes: Planes, rows: Rows, count: int, corners: Array) -> int:
             corners[rank] = farthest
             rank += 1
         else:
-            return WIDE
-    return rank
+            return WIDE, undecided
+        work += take_work(planes.limbs)
+    return rank, undecided
 
 
 @outlined
@@ -70,7 +76,7 @@ def _settle_unit(wide: Limbs | None, planes: Planes, plane: int, axis: int) -> N
 
 
 @helper
-def coordinate_planes(planes: Planes) -> None:
+def _coordinate_planes(planes: Planes) -> None:
     """Start with the plane of the last coordinate, which is constant on points."""
     size = len(planes.reach)
     for plane in range(size):
@@ -81,7 +87,4 @@ def coordinate_planes(planes: Planes) -> None:
         _settle_unit(planes.limbs, planes, plane, axis)
 
 
-@Kernel
-def find_simplex(planes: Planes, rows: Rows, corners: Array) -> int:
-    coordinate_planes(planes)
-    return span(planes, rows, len(rows.near), corners)
+find_simplex = Kernel(span)

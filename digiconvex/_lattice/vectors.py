@@ -16,6 +16,12 @@ _REGISTER = 512  # bits; a compression that LLVM has to split crashes
 _I64 = ir.IntType(64)
 
 
+def check_index(context: Any, builder: Any, index: Any, length: Any) -> None:
+    """Make NUMBA_BOUNDSCHECK see the accesses that are written as instructions."""
+    if context.enable_boundscheck:
+        cgutils.do_boundscheck(context, builder, index, length)
+
+
 def pack(values: Array, start: int, bits: Any, out: Array, at: int) -> int:
     """Copy to out[at:] the values from `start` on that the low LANES bits select; return the end.
 
@@ -43,8 +49,9 @@ def _lower_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> A
         return context.compile_internal(builder, pack, signature, arguments)
     values, start, bits, out, at = arguments
     values, out = (context.make_array(kind)(context, builder, array) for array in (values, out))
+    check_index(context, builder, builder.add(at, _I64(LANES - 1)), out.nitems)
     vector = ir.VectorType(context.get_data_type(kind.dtype), LANES)
-    source = _group_at(builder, values, start, vector)
+    source = _group_at(context, builder, values, start, vector)
     lanes = 8 if permutes else _REGISTER // kind.dtype.bitwidth
     piece = ir.VectorType(vector.element, lanes)
     for i in range(LANES // lanes):
@@ -98,9 +105,10 @@ def _lower_cell_bits(context: Any, builder: Any, signature: Any, arguments: Any)
     kind, start = signature.args[0], arguments[1]
     cells = context.make_array(kind)(context, builder, arguments[0])
     if kind.dtype == types.uint64:
-        return builder.load(builder.gep(cells.data, [builder.lshr(start, _I64(6))]))
+        check_index(context, builder, index := builder.lshr(start, _I64(6)), cells.nitems)
+        return builder.load(builder.gep(cells.data, [index]))
     vector = ir.VectorType(ir.IntType(8), 64)
-    group = builder.load(_group_at(builder, cells, start, vector), align=1)
+    group = builder.load(_group_at(context, builder, cells, start, vector), align=1)
     return builder.bitcast(builder.icmp_unsigned("!=", group, vector(None)), _I64)
 
 
@@ -124,15 +132,17 @@ def _lower_change_bits(context: Any, builder: Any, signature: Any, arguments: An
         ir.VectorType(context.get_data_type(kind.dtype), 64),
         builder.add(start, _I64(1)),
     )
-    groups = (builder.load(_group_at(builder, cells, at, vector), align=1) for at in (start, after))
+    places = [_group_at(context, builder, cells, at, vector) for at in (start, after)]
+    groups = (builder.load(place, align=1) for place in places)
     changes = builder.bitcast(builder.icmp_unsigned("!=", *groups), _I64)
     last = builder.sub(cells.nitems, after)  # past it, both groups are zeros
     ends = builder.icmp_signed("<", last, _I64(64))
     return builder.or_(changes, builder.select(ends, builder.shl(_I64(1), last), _I64(0)))
 
 
-def _group_at(builder: Any, array: Any, start: Any, vector: Any) -> Any:
+def _group_at(context: Any, builder: Any, array: Any, start: Any, vector: Any) -> Any:
     """Point at a vector's worth of an array, through a buffer of zeros where fewer are left."""
+    check_index(context, builder, start, builder.add(array.nitems, _I64(1)))
     source = _vector_at(builder, array, start, vector)
     left, buffer = builder.sub(array.nitems, start), cgutils.alloca_once(builder, vector)
     place = cgutils.alloca_once_value(builder, source)
@@ -155,12 +165,14 @@ def _type_dot(context: Any) -> Callable[..., Any]:
 
 @lower_builtin(dot, types.Array, types.Integer, types.Array, types.Integer)
 def _lower_dot(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    vector, starts = ir.VectorType(ir.DoubleType(), 4), []
+    vector, starts, widths = ir.VectorType(ir.DoubleType(), 4), [], []
     for i in (0, 2):
         array = context.make_array(signature.args[i])(context, builder, arguments[i])
         line = context.cast(builder, arguments[i + 1], signature.args[i + 1], types.int64)
-        width = builder.extract_value(array.shape, 1)
+        check_index(context, builder, line, builder.extract_value(array.shape, 0))
+        widths.append(width := builder.extract_value(array.shape, 1))
         starts.append(_vector_at(builder, array, builder.mul(line, width), vector))
+    check_index(context, builder, builder.sub(width, _I64(1)), widths[0])
 
     def product(index: Any) -> Any:
         return builder.fmul(*(builder.load(builder.gep(at, [index]), align=8) for at in starts))

@@ -87,7 +87,10 @@ def _copy(source: Array, count: int, target: Array) -> None:
 def _partition(
     x: Array, y: Array, a: Point, p: Point, q: Point, b: Point, buffer: Array
 ) -> tuple[int, int]:
-    """Move the points beyond ap to the front, then those beyond qb; return where each lot ends."""
+    """Move the points beyond ap to the front, then those beyond qb; return where each lot ends.
+
+    No point is beyond both, as it would be beyond the line pq. So no write passes the block read.
+    """
     middle = kept = 0
     for block in range(0, len(x), _BLOCK):
         us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
@@ -157,7 +160,7 @@ def _advance(
 
     Stop when no point is left or a step keeps over half. Return the hull and the points left.
     """
-    buffer = np.empty((2, 2, _BLOCK + LANES), x.dtype)
+    buffer = np.empty((2, 2, _BLOCK + LANES), x.dtype)  # a block, and what `pack` may overwrite
     if not len(vertices):
         vertices, spans = np.empty((4, 2), x.dtype), np.empty((4, 2), np.int64)
         count = _split(x, y, buffer, vertices, spans)
@@ -169,7 +172,7 @@ def _advance(
             left += spans[i, 1] - spans[i, 0]
         if not (most and 0 < 2 * left <= before):
             return vertices, spans, left
-        room = 3 * len(spans)
+        room = 3 * len(spans)  # an edge gains at most the two ends of its farthest line
         grown, new_spans = np.empty((room, 2), x.dtype), np.empty((room, 2), np.int64)
         count = _step(x, y, buffer, vertices, spans, grown, new_spans)
         vertices, spans, before, most = grown[:count], new_spans[:count], left, most - 1
@@ -197,6 +200,7 @@ def decide_compact(points: AnyLayout, cells_per_point: int) -> int:
     if (right - left + 1) * height > most:
         return WIDE
     x, y = np.empty(len(points), np.int32), np.empty(len(points), np.int32)
+    # A flag for each cell of the box, from whose corner the points are measured.
     seen, size = np.zeros((right - left + 1) * height, np.uint8), 0
     for i in range(len(points)):
         x[i], y[i] = points[i, 0] - left, points[i, 1] - low

@@ -110,6 +110,7 @@ def draw(known: Census, size: int, rng: np.random.Generator) -> Task[Block]:
     walkers[:, CORNERS] = 1
     for limb in range(limbs):
         walkers[:, RANK + limb] = ranks >> LIMB_BITS * limb & (1 << LIMB_BITS) - 1
+    # A convex polygon has at most two vertices in each column, and its first is noted twice.
     corners = np.zeros((len(filled), 2 * width + 2, 2), np.int64)
     corners[:, 0, 1] = walkers[:, Y]
     paths, directions = known.paths.copy(), program.directions_of(rows, width)[::-1].copy()

@@ -27,7 +27,8 @@ def _clip_wide(plane: Array, row: Array, slack: Array) -> None:
         limbs.add_multiple(slack, plane[j], row[end if j == last else j])
     scale = limbs.bit_length(plane[last])
     slope = abs(limbs.approximate(plane[last], scale))
-    while limbs.sign(slack) > 0:  # each step is at least 1, and never too long
+    # The quotient meets 6 roundings of 2^-53, so 2^-40 less is under the true one: never too far.
+    while limbs.sign(slack) > 0:
         step = int(max(min(limbs.approximate(slack, scale) / slope * (1 - 2.0**-40), 2.0**62), 1.0))
         row[end] -= way * step
         limbs.add_multiple(slack, plane[last], -way * step)

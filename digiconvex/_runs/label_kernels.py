@@ -14,7 +14,7 @@ def _label_runs(
     """Add runs while any row's would fit; return their number and the next row."""
     width = image.shape[1]
     for row in range(first, after):
-        if found + width >= len(runs):
+        if found + width >= len(runs):  # a row has at most a run per cell
             return found, row
         cells, start = image[row], 0
         for block in range(0, width, 64):
@@ -47,7 +47,7 @@ def find_label_runs(part: int, parts: int, image: ReadOnly, base: int) -> tuple[
 
 @Kernel
 def group_runs(runs: Array, owners: Array, cursors: Array, table: Array) -> None:
-    """Write each run that has an owner at that owner's cursor."""
+    """Write each run that has an owner at that owner's cursor. Callers count each owner's runs."""
     for i in range(len(runs)):
         if owners[i] < 0:
             continue

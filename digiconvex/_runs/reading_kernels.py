@@ -102,6 +102,7 @@ def find_sorted_runs(
     steps = np.zeros((len(streams), 64 + lag), np.uint64)
     for i in range(lag - 1, 64 + lag, lag):
         steps[-1, i] = 1
+    # `_sorted_runs` stops while a line is left, which the last run takes.
     table = np.empty(
         (min(stop - start, 1024 + (stop - start) // 256) + 1, points.shape[1] + 1), np.int64
     )

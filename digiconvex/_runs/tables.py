@@ -100,6 +100,7 @@ def likely_vertices(table: Array) -> Array:
     if last < 2 or len(rows) < _WORTH_PRUNING or rows.dtype == object:
         return run_ends(rows)
     low, high = box_of(rows)
+    # No neighbour is over 2 steps away along an axis, so a margin of 2 keeps all in the grid.
     shape = [width + 4 for width in shape_of((low[:last], high[:last]))]
     room = 8 * len(rows) + min(4**last * len(rows), 1 << 22)
     if high[-1] - low[last] >= 2**29 or math.prod(shape) >= SAFE:
@@ -146,5 +147,6 @@ def difference(rows: Array, table: Array, cursor: int = 0) -> tuple[Array, int]:
     last_row = rows[-1, :-2].tolist()
     ahead = bisect_right(table, last_row, lo=cursor, key=lambda run: run[: len(last_row)].tolist())
     runs = table[cursor:ahead].astype(rows.dtype, order="C", copy=False)
+    # Each piece ends at the end of a row or just before a run, and no two at the same one.
     out = np.empty((len(rows) + len(runs), rows.shape[1]), rows.dtype)
     return out[: subtract(rows, runs, out)].copy(), ahead

@@ -31,6 +31,9 @@ WIDE = -1  # a number would outgrow its proven bound
 FULL = -2  # the workspace is too small
 PAUSED = -3  # the work budget is spent
 
+# The products, of a nanosecond or two each, after which a kernel hands back to hear Ctrl-C.
+SLICE = 20_000_000
+
 # A kernel is interpreted for this many seconds in all, at about a microsecond for each step.
 _PATIENCE, _STEP = 0.6, 1e-6
 _NOTICE_DELAY = 1.0

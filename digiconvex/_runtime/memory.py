@@ -16,7 +16,11 @@ _ALWAYS_FITS = 1 << 26
 
 def fits(size: float) -> bool:
     """Tell whether `size` bytes are within the limits of machine, container and process."""
-    return size <= _ALWAYS_FITS or size <= min([_lasting_cap(), *_address_space()])
+    return size <= _ALWAYS_FITS or size <= available()
+
+
+def available() -> int:
+    return min([_lasting_cap(), *_address_space()])
 
 
 @cache

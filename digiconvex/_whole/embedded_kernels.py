@@ -7,7 +7,8 @@ from .jobs import TEST
 from .plane_kernels import plane_space, solve_plane
 from .space_kernels import any_space, solve_space
 
-_MOST_DIMENSIONS = 32
+# Room for the worst case takes 3 KB a point, and the drivers are quicker on more points anyway.
+_MOST_DIMENSIONS, _MOST_POINTS = 32, 1 << 17
 # Falling back takes the GIL from other threads too, so the kernel gets as long as in a batch.
 _MOST_ROWS = 1 << 19
 
@@ -16,7 +17,7 @@ _MOST_ROWS = 1 << 19
 def verdict(points: Array) -> int:
     """Return 1 for convex, 0 for not convex, or a status if the drivers must decide."""
     length, dimension = points.shape
-    if not (length and 1 <= dimension <= _MOST_DIMENSIONS):
+    if not (0 < length <= _MOST_POINTS and 1 <= dimension <= _MOST_DIMENSIONS):
         return WIDE if length else 1
     words = np.empty((length, dimension), np.int64)
     for i in range(length):

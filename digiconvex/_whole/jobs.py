@@ -8,6 +8,9 @@ CORNERS   writes the hull's vertices, in the plane counter-clockwise; the answer
 RUNS      writes the hull's runs; the answer counts them
 
 With EVEN added, COUNT and RUNS take only the points whose coordinates are all even, and halve them.
+
+No kernel checks the room in `out`. CORNERS writes no point twice, so it needs a line per point or
+two per run. RUNS writes no row twice, so it needs a line per row of the set's box, halved if EVEN.
 """
 
 TEST, COUNT, VOLUME, DESCRIBE, CORNERS, RUNS = range(6)

@@ -23,6 +23,7 @@ class Loaded(NamedTuple):
 
 @allocating
 def new_loaded(room: int, dimension: int, has_runs: bool) -> Loaded:
+    """A line gives one point, or a run's two ends. Of n points, 2^hash_bits(n) is at most 8n."""
     hashed_room = 0 if has_runs else room
     return Loaded(
         np.empty((2 * room - hashed_room, dimension), np.int64),

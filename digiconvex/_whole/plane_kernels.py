@@ -32,6 +32,11 @@ class PlaneSpace(NamedTuple):
 
 @allocating
 def plane_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> PlaneSpace:
+    """Return room for sets of up to `room` lines.
+
+    Each line starts at most one row, of two ends, and `chain` wants two corners for each end. A
+    bitmap is used only if it has at most 2·room + 64 words.
+    """
     return PlaneSpace(
         np.empty(4 * room + 64, np.int64),
         np.empty((2 * room, 2), np.int64),

@@ -38,7 +38,10 @@ from .loading_kernels import ORIGIN, WIDTH, Loaded, load, new_loaded
 
 _MARGIN = 2
 _NEIGHBOURS = ((0, 1), (1, 0), (1, 1), (1, -1), (1, 2), (1, -2), (2, 1), (2, -1))
-_MOST_CELLS = 2.0**53 / 128
+# Let C be the product of the box's widths, each plus 1 for the points that give a flat set height.
+# A normal's entry times a coordinate is at most 2C, so a height's partial sums are at most 12C,
+# and six times the volume at most 6C. This keeps them under 2^50.
+_MOST_CELLS = 2.0**46
 _CREASES = 0  # a field of the mesh's marks, once the hull is done with it
 
 
@@ -54,6 +57,11 @@ class SolidSpace(NamedTuple):
 
 @allocating
 def solid_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> SolidSpace:
+    """Return room for sets of up to `room` lines, which must be under 2^30.
+
+    `load` gives at most two points a line, `_keep_peaks` no more than it is given, and
+    `_choose_corners` adds three. The mesh checks for triangles, and `solve_solid` for rows.
+    """
     points = 2 * room + 3
     faces = min(3 * points, points // (8 if has_runs else 4) + 16384) + 16
     # With no reach, every plane counts as small, which the size of the box proves.
@@ -102,7 +110,7 @@ def _fill_grids(space: SolidSpace, count: int, stride: int, cells: int) -> int:
 def _keep_peaks(space: SolidSpace, stride: int, cells: int, most: int) -> int:
     """List the ends above the mean of each opposite pair of neighbours, as all vertices are.
 
-    A row's only point can be both its ends, so the list can be the longer. Past `most`, return FULL.
+    A row's only point can be both its ends, so the list can grow. Past `most`, return FULL.
     """
     start, found, near = _MARGIN * (stride + 1), 0, space.rows.near
     bar = space.grids[2, start : cells - start]
@@ -154,7 +162,11 @@ def _ordered(near: Array, a: int, b: int) -> tuple[int, int]:
 
 @terse
 def _shade(space: SolidSpace, face: int, stride: int, shift: int) -> None:
-    """Give the rows through a triangle their top or their bottom."""
+    """Give the rows through a triangle their top or their bottom.
+
+    Each quotient is of two exact integers, so it rounds as `space_kernels._row_bounds` shows, and
+    the rows lie in the triangle's own box. No divisor is 0, as the triangle is not upright.
+    """
     near, plane, corners = space.rows.near, space.planes.near[face], space.planes.corners[face]
     a, b = _ordered(near, int(corners[0]), int(corners[1]))
     b, c = _ordered(near, b, int(corners[2]))
@@ -279,6 +291,7 @@ def solve_solid(table: Array, job: int, space: SolidSpace, out: Array) -> tuple[
         if job != DESCRIBE:
             return size, volume if job == VOLUME else _list_vertices(space, count, out, True), work
     shift = int(job >= EVEN)
+    # No coordinate passes its width, so these are fewer than the `cells` that were checked.
     rows, stride = (int(width[0]) >> shift) + 1, (int(width[1]) >> shift) + 1
     _clear(space.grids, rows * stride)
     for face in range(mesh.counters[SLOTS]):

@@ -31,7 +31,7 @@ def _kernel(dimension: int) -> Kernel:
 def solve_one(table: Array, dimension: int, job: int, out: Array = NOWHERE) -> tuple[int, int]:
     """Return the size of a set of two or more dimensions, not empty, and the answer to a job."""
     length = len(table)
-    if table.dtype.hasobject:
+    if table.dtype.hasobject or length >= 2**30:  # the hulls number their points in int32
         return 0, WIDE
     table = table.astype(np.int64, copy=False)
     steps = length * _steps(dimension)

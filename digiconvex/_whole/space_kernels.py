@@ -19,7 +19,7 @@ from .._hull.workspace import (
 )
 from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
 from .._lattice.plane_kernels import Planes, Rows, span_corners
-from .._lattice.simplex_kernels import coordinate_planes, span
+from .._lattice.simplex_kernels import span
 from .._lattice.vectors import dot
 from .._runtime.kernel import PAUSED, WIDE, Array, allocating, helper, inlined, terse
 from .jobs import CORNERS, COUNT, DESCRIBE, EVEN, NOT_CONVEX, RUNS, TEST
@@ -48,6 +48,10 @@ class Space(NamedTuple):
 
 @allocating
 def any_space(room: int, dimension: int, has_runs: bool, most_rows: int) -> Space:
+    """Return room for sets of up to `room` lines, under 2^30, each of up to two points.
+
+    The workspace checks for facets. Each is one wall, and each of under `size` equations is two.
+    """
     size = dimension + 1
     facets = 64 + size + (6 * room if dimension <= 3 else min(room << dimension, 4096))
     near, corners = np.zeros((facets, (size + 5) // 4 * 4)), np.empty((facets, dimension), np.int32)
@@ -92,8 +96,7 @@ def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
     for axis in range(size - 1):
         planes.reach[axis] = space.loaded.box[WIDTH, axis]
         bound *= planes.reach[axis] * (axis + 1)
-    coordinate_planes(planes)
-    rank = span(planes, space.rows, count, space.corners)
+    rank = span(planes, space.rows, count, space.corners, 0, size)[0]
     if rank < 0:
         return WIDE
     # No coordinate is negative, so `bound` is one on every minor, and the slack can stay 0.
@@ -120,7 +123,12 @@ def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
 
 @terse
 def _row_bounds(walls: Array, count: int, box: Array) -> tuple[int, int]:
-    """Return the first and the last point inside the walls on the row at the cursor."""
+    """Return the first and the last point inside the walls on the row at the cursor.
+
+    The walls are small planes, so slack and slope are exact integers under 2^53. Their quotient is
+    whole, and then exact, or at least 1/|slope| from any integer. Rounding moves it by at most
+    2^-53·|slack/slope|, which is less, so its floor and its ceiling are the true ones.
+    """
     last = box.shape[1] - 1
     first, final = 0.0, box[WIDTH, last] - 1.0
     for wall in range(count):
@@ -216,6 +224,7 @@ def _volume(space: Space, count: int, budget: int) -> int:
         return 0
     for axis in range(dimension):
         bound *= planes.reach[axis] * (axis + 1)
+    # The sum is at most `bound`, and the terms of a height come to at most twice that.
     if dimension > MOST_COFACTOR_DIMENSIONS or bound >= 2.0**52:
         return WIDE
     status, total = _find_walls(space, count, False, budget), 0.0

@@ -32,7 +32,10 @@ def _find_ends(cells: Array, first: int, width: int, ends: Array, counts: Array)
 
 @helper
 def _add_rows(ends: Array, reach: Array, counts: Array) -> None:
-    """Floats hold these small integers exactly, and a quotient is far from the next integer."""
+    """A chord's numerator is an integer under 2^19, where float32 holds 2^24.
+
+    So the floor of its quotient is the true one, as `space_kernels._row_bounds` shows for float64.
+    """
     for row in range(ends.shape[1]):
         for side in range(2):
             farthest, own = reach[side], ends[side, row]

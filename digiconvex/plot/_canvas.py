@@ -111,7 +111,7 @@ class Canvas:
         if polytope.dimension < 3:
             self.outline(corners)
             return
-        edges = self.place(corners)[finish(finish(polytope.facets()).edges())[0]]
+        edges = self.place(corners)[finish(polytope.facets()).edges()[0]]
         width, alpha = (1, 0.8) if len(edges) < 300 else (0.3, 0.35)
         lines = require("mpl_toolkits.mplot3d.art3d", "plot").Line3DCollection
         style = {"colors": HULL_COLOUR, "linewidths": width, "alpha": alpha, "label": "hull"}

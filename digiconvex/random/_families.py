@@ -117,6 +117,7 @@ def _quadrics(
         centres = rng.integers(0, _GRAIN, (dimension, count)).T + _GRAIN * margin
         forms = matrices(count, rng)
         arguments = (_GRAIN * forms, -np.einsum("ijk,ik->ij", forms, centres, order="C"))
+        # The kernel writes at most one line for each row that it tries.
         table, pieces = np.empty((min(count * rows, _ROWS_AT_ONCE), dimension + 2), np.int64), []
         for start in range(0, count * rows, _ROWS_AT_ONCE):
             stop = min(start + _ROWS_AT_ONCE, count * rows)

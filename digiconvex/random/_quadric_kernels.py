@@ -27,7 +27,9 @@ def _row(bases: Array, slopes: Array, level: int, width: int) -> tuple[int, int]
     centre, gap = -overlap / max(square, 1.0), float(level) * level
     for j in range(len(bases)):
         gap -= (bases[j] + centre * slopes[j]) ** 2
-    if gap < -size * 2.0**-30:  # by far more than rounding can explain
+    # |centre·slopes| ≤ |bases|, so with d ≤ 32 rounding moves the gap by under 2^-44 of the size.
+    # The centre's own error enters only squared, as the gap is greatest there.
+    if gap < -size * 2.0**-30:
         return 0, -1
     half = np.sqrt(max(gap, 0.0) / max(square, 1.0))
     best = int(min(max(centre + 0.5, 0.0), width - 1.0))

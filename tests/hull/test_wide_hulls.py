@@ -1,3 +1,5 @@
+import random
+from collections import Counter
 from math import prod
 
 import numpy as np
@@ -96,3 +98,32 @@ def test_no_int64_input_is_interpreted(monkeypatch):
         assert dc.in_convex_hull(points, points).all()
     tower = np.array([(x, y, z) for x in (0, 30) for y in (0, 40) for z in (-(2**63), 2**63 - 1)])
     assert dc.count_lattice_points(tower, method="rows") == 31 * 41 * 2**64
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("kernel", "question"), [("_reduce_some", "inequalities"), ("_add_pyramids", "volume")]
+)
+def test_work_in_limbs_hands_back_to_hear_ctrl_c(kernel, question, monkeypatch):
+    """A plane of these takes some 400,000 products, so a slice has room for about 50."""
+    calls, call = Counter(), Kernel.__call__
+
+    def counted(self, *arguments, **options):
+        calls[self._source.__name__] += 1
+        return call(self, *arguments, **options)
+
+    monkeypatch.setattr(Kernel, "__call__", counted)
+    generator = random.Random(0)
+    points = np.array([[generator.getrandbits(260) for _ in range(8)] for _ in range(18)])
+    hull = dc.convex_hull(points)
+    getattr(hull, question)
+    assert len(hull.inequalities) / 100 < calls[kernel] > 5
+
+
+@pytest.mark.compiled
+def test_a_linear_program_that_takes_many_slices():
+    generator = random.Random(0)
+    points = 2 * np.array([[generator.getrandbits(260) for _ in range(12)] for _ in range(40)])
+    top = points[points[:, 0].argmax()]
+    queries = [(points[0] + points[1]) // 2, top, top + np.eye(12, dtype=object)[0]]
+    assert dc.in_convex_hull(points, queries).tolist() == [True, True, False]

@@ -1,8 +1,11 @@
 import os
+import platform
 import sys
 
+import numpy as np
 import pytest
 
+import digiconvex as dc
 from digiconvex._runtime import memory
 
 from ..probes import output, start
@@ -53,3 +56,67 @@ def test_the_memory_of_a_machine_without_sysconf(monkeypatch):
     expected = memory._machine()
     monkeypatch.delattr(os, "sysconf")
     assert memory._machine() == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.compiled
+@pytest.mark.parametrize(
+    ("megabytes", "points", "question", "answer"),
+    [
+        (150, "2 * np.eye(33, 32, dtype=int)", "len(dc.convex_hull(points).inequalities)", 33),
+        (
+            700,
+            "np.vstack([rng.integers(1, 10**6, (2 * 10**6, 3)), 10**6 * np.argwhere(cube)])",
+            "len(dc.convex_hull(points).vertices)",
+            8,
+        ),
+        (
+            400,
+            "[(i, i * i, 0) for i in range(10_000)] + [(0, 0, 10**6)]",
+            "dc.count_lattice_points(points)",
+            55538974974258913,
+        ),
+    ],
+    ids=["a 32D simplex", "a 3D cloud", "a vertex of high degree"],
+)
+def test_answers_with_little_address_space_to_spare(megabytes, points, question, answer):
+    code = f"""
+        import resource
+        dc.precompile()  # which loads kernels and starts threads before the cap
+        rng, cube = np.random.default_rng(0), np.ones((2, 2, 2))
+        points = {points}
+        cap = dc._runtime.memory._mapped_bytes() + {megabytes} * 10**6
+        resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
+        print({question})
+    """
+    assert output(start(code)) == str(answer)
+
+
+@pytest.mark.compiled
+def test_a_hull_that_does_not_fit_is_refused(monkeypatch):
+    monkeypatch.setattr(memory, "_ALWAYS_FITS", 0)
+    monkeypatch.setattr(memory, "available", lambda: 10**6)
+    points = np.arange(-20, 20)[:, None] ** np.arange(1, 7)
+    assert len(dc.convex_hull(points[:9]).inequalities) == 30
+    with pytest.raises(ValueError, match="too many facets"):
+        len(dc.convex_hull(points).inequalities)
+
+
+@pytest.mark.compiled
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="is about glibc's malloc")
+def test_chunks_do_not_fault_their_pages_in_again_on_a_dask_worker():
+    code = """
+        import resource
+        from concurrent.futures import ThreadPoolExecutor
+        def faults(call):
+            call()
+            before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+            call()
+            return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+        for executor in (None, ThreadPoolExecutor(1)):
+            options = {"params": {"shape": (5, 5)}, "executor": executor}
+            print(faults(lambda: dc.experiment.run(dc.random.subset, 5 * 10**6, **options)) // 500)
+        print(faults(lambda: [np.ones(250_000).sum() for _ in range(100)]) // 100)
+    """
+    *per_chunk, afterwards = map(int, output(start(code, MALLOC_TRIM_THRESHOLD_="65536")).split())
+    assert max(per_chunk) < 100  # of the over 600 pages that a chunk's arrays take
+    assert afterwards > 400  # as the worker had asked
