@@ -11,8 +11,10 @@ os.environ["MPLBACKEND"] = "Agg"
 Kernel.eager = True
 
 
-def pytest_collection_finish(session):
-    if len(session.items) > 400 and not session.config.option.collectonly:
+def pytest_sessionstart(session):
+    config = session.config
+    is_whole_suite = config.args_source is config.ArgsSource.TESTPATHS and not config.option.keyword
+    if is_whole_suite and not (config.option.collectonly or hasattr(config, "workerinput")):
         dc.precompile(progress=False)  # on all cores, as most of the kernels will be needed
 
 

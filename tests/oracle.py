@@ -111,9 +111,9 @@ def surrounding_set(points):
     return [x for x in hull.box() if meets(hull, [v - nudge for v in x], [v + nudge for v in x])]
 
 
-def is_fully_convex(points):
+def is_fully_convex(points, corners=None):
     """Lachaud's definition: each open cell of the grid that the hull meets touches the set."""
-    hull, members = Hull(points), as_set(points)
+    hull, members = Hull(points if corners is None else corners), as_set(points)
     for low in hull.box():
         for extent in product((0, 1), repeat=len(low)):
             high = [a + b for a, b in zip(low, extent, strict=True)]

@@ -72,6 +72,7 @@ MASKS = {
     "16-bit colour": lambda: io.BytesIO(imagecodecs.png_encode(shaded([0, 1, 0], 0, np.uint16))),
     "CMYK, by K": lambda: tiff(shaded([0, 9, 0, 0], [0, 0, 0, 255]), photometric="separated"),
     "LZW": lambda: tiff(LABELS, compression="lzw"),
+    "CCITT": lambda: picture(MASK, "tif", compression="group4"),
     "tifffile's booleans": lambda: tiff(MASK),
 }
 
