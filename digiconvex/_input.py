@@ -55,12 +55,15 @@ def stored_chunks(array: Any) -> Any:
 
 
 def is_dask(values: Any) -> bool:
-    return hasattr(type(values), "__dask_keys__") and not hasattr(values, "coords")  # not xarray
+    """xarray speaks Dask's protocol too, whatever it holds, but only it has dims."""
+    return hasattr(values, "__dask_keys__") and not hasattr(type(values), "dims")
 
 
 def has_chunks(array: Any) -> bool:
-    """Unlike `hasattr`, this does not ask for them, which can raise."""
-    return "chunks" in dir(array)
+    try:
+        return hasattr(array, "chunks")
+    except NotImplementedError:  # Zarr's rectilinear grid
+        return True
 
 
 def _is_stored_image(array: Any) -> bool:

@@ -200,7 +200,7 @@ class PointSet:
 
 
 def _whole_vertices(table: Array) -> Array | None:
-    out = np.empty((2 * len(table), 2), np.int64)
+    out = np.empty((2 * len(table), 2), np.int64)  # as `jobs` asks
     count = solve_one(table, 2, CORNERS, out)[1]
     return out[:count].copy() if count > 0 else None
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._auto import batch
-from .._input import Points, as_array, as_integers, as_points, as_source
+from .._input import Points, as_array, as_integers, as_points, as_source, is_dask
 from .._runs.grouping import Block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
@@ -128,6 +128,7 @@ def _by_blocks(
     solve: Callable[[Block | Array], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
 ) -> Task[list[Any]]:
     """If `may_flatten`, masks lose their axes of length 1."""
+    sets = as_array(sets, "sets") if is_dask(sets) else sets
     if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
         points, offsets = as_batch(sets, offsets)
         return [(yield from solve(Block(points, offsets, points.shape[1])))]

@@ -177,6 +177,7 @@ class _Sum:
         form[:, BASE] = (exact(form[:, BASE].astype(np.int64)) - moved) % exact(primes)
         if max(index, abs(cone[:size]).max()) < MACHINE_LIMIT:
             return cone[None], form[None]
+        # A split makes at most d pieces, and its spare form has one entry more than a form.
         cones, forms = np.stack([cone] * size), np.stack([form] * size)
         spare = np.stack([cone] * 2), np.empty((len(primes), size + 3))
         top = split(cones, forms, 0, primes, *spare)

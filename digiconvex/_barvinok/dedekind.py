@@ -15,7 +15,7 @@ from .._lattice.arrays import exact
 from .._runtime.lazy import late_import
 from .._runtime.tasks import Task, Tick, Unit
 
-_EDGES_AT_ONCE = 256
+_AT_ONCE = 256
 OBJECTS_PER_EDGE = 250
 
 
@@ -23,17 +23,20 @@ def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
     facets = yield from polytope.facets()
     ends, sides = facets.edges()
     assert facets.simplices is not None
-    points = exact(polytope.points[facets.simplices])
-    normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
-    twice_area = sum(math.gcd(*normal) for normal in normals.tolist())
-    spans = exact(polytope.points[ends[:, 0]]) - exact(polytope.points[ends[:, 1]])
-    edges = list(zip(spans.tolist(), facets.planes[sides, :3].tolist(), strict=True))
+    twice_area, planes = 0, facets.planes[:, :3]
+    for start in range(0, len(facets.simplices), _AT_ONCE):
+        points = exact(polytope.points[facets.simplices[start : start + _AT_ONCE]])
+        normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
+        twice_area += sum(math.gcd(*normal) for normal in normals.tolist())
+        yield Tick(Unit.OBJECT, 30 * len(points))
     # Six times the coefficient is an integer. Each term is rounded down by less than 1 / scale.
-    scale, total = 4 * len(edges), 0
-    for start in range(0, len(edges), _EDGES_AT_ONCE):
-        some = edges[start : start + _EDGES_AT_ONCE]
+    scale, total = 4 * len(ends), 0
+    for start in range(0, len(ends), _AT_ONCE):
+        points = exact(polytope.points[ends[start : start + _AT_ONCE]])
+        pairs = planes[sides[start : start + _AT_ONCE]].tolist()
+        some = list(zip((points[:, 0] - points[:, 1]).tolist(), pairs, strict=True))
         total += sum(_edge_term(math.gcd(*span), a, b, 6 * scale) for span, (a, b) in some)
-        yield Tick(Unit.OBJECT, OBJECTS_PER_EDGE * len(some), start / len(edges))
+        yield Tick(Unit.OBJECT, OBJECTS_PER_EDGE * len(some), start / len(ends))
     linear = Fraction(-(-total // scale), 6)
     return Fraction(1), linear, Fraction(twice_area, 4), (yield from volume(polytope))
 

@@ -179,6 +179,7 @@ def sum_cones(
 ) -> tuple[int, int]:
     """Work each lane's stack down for about `budget` terms; return those, and the share done."""
     size, primes, done, spent = stacks.shape[2] - 2, sums.primes, 0, 0
+    # Each array is indexed by axis, by prime, by a power up to d, or by the place in one block.
     cell = _Cell(
         np.empty((size + 1, size + 1), np.int64),  # at most one generator per axis
         np.empty(size, np.int64),

@@ -22,8 +22,8 @@ def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
     """Return an image with one of these kinds of dtype, if it should not be loaded whole."""
     if type(array) is np.ndarray or not hasattr(array, "shape"):
         return None
-    if hasattr(array, "coords") and getattr(array, "chunks", None):  # xarray, around Dask
-        array = array.data
+    if hasattr(array, "__dask_keys__") and not is_dask(array) and getattr(array, "chunks", None):
+        array = array.data  # xarray, around Dask
     dtype = getattr(array, "dtype", None)
     if not (isinstance(dtype, np.dtype) and dtype.kind in kinds):
         return None

@@ -32,7 +32,7 @@ _FIELDS = (
     "witness",
 )
 _COUNTS = ("n_lattice_points", "n_missing", "solidity")
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff]")
 
 
 def printable(text: str, stream: TextIO) -> str:
@@ -142,7 +142,7 @@ def _print_table(
     name: str, header: list[str], rows: Iterable[dict[str, Any]], options: Namespace
 ) -> None:
     if len(options.files) > 1:
-        # One cell, in which no formula can start, whichever mark a spreadsheet splits at.
+        # One cell, in which no formula can start, whether a spreadsheet splits at , or ;.
         quoting = csv.QUOTE_ALL if ";" in name else csv.QUOTE_MINIMAL
         title = csv.writer(sys.stdout, lineterminator="\n", quoting=quoting)  # type: ignore[arg-type]
         title.writerow([f"# {printable(name, sys.stdout)}"])

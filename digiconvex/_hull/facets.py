@@ -31,8 +31,8 @@ from .programming import Oracle
 from .vertex_kernels import Incidences, mark_vertices
 
 _FIRST_SLICE = 50_000  # products; so few that a small hull needs no compilation
-# Room for any first simplex, and the most points or facets that int32 can number.
-_LEAST_ROOM, _MOST_INDICES = 256, 2**31 - 1
+_LEAST_ROOM = 256  # facets, which hold any first simplex
+_MOST_INDICES = 2**31 - 1  # points or facets, as int32 numbers them
 # From this dimension on, the search from outside joins in after so many products.
 _OUTSIDE_FROM, _OUTSIDE_DELAY = 5, 100_000_000
 # Where many points share each facet, sorted points leave far fewer facets on the way than the
@@ -172,7 +172,7 @@ def _with_room(
     room = capped(_LEAST_ROOM + guess, 8)
     while not isinstance(result := (yield from search(room)), Facets):
         tried, room = room, capped(4 * room, 2)
-        if result != FULL or room < 1.2 * tried:
+        if result != FULL or room < 1.2 * tried:  # so little more is not worth starting again
             raise TooLargeError(_TOO_MANY)
     return result
 

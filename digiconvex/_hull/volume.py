@@ -34,7 +34,8 @@ def volume(polytope: Polytope) -> Task[Fraction]:
         points = yield from polytope.vertices()
         simplices = (yield from cone_facets(with_ones(points), True, merges=False)).simplices
     assert simplices is not None
-    values = with_ones(points)
+    used, places = np.unique(simplices, return_inverse=True)
+    values, simplices = with_ones(points[used]), places.reshape(simplices.shape)
     space = Space.of(values)
     rows, planes = space.rows(values), space.planes(1)
     assert planes.limbs

@@ -9,7 +9,8 @@ exact    the plane is held in limbs, which decide whenever a height is within th
 lazy     only its corners are known, and the limbs are worked out when they are first needed
 
 In the bounds below, u = 2^-53 is the relative error of one rounding, R is a column's reach, and s
-the size of a row. A column that was shifted has lost under 1 in 2^99, which one u covers too.
+the size of a row. Errors are measured against R, and never against an entry. So the u·R that a
+row's float is allowed also covers shifting its column, which loses under 1 where R is 2^99 or more.
 """
 
 from math import gcd
@@ -158,6 +159,7 @@ def store_lowest_terms(wide: Limbs, plane: int) -> None:
     limbs.to_lowest_terms(entries, wide.scratch)
     for j in range(len(entries)):
         limbs.copy(wide.planes[plane, j], entries[j])
+    # A rough price, which only paces slices: a few passes for each entry, and one long gcd.
     _spend(wide, 4 * len(entries) + 32, 2 * wide.planes.shape[2])
 
 

@@ -59,7 +59,7 @@ class Space(NamedTuple):
     def _limbs(self, least_bits: int = 0) -> int:
         """Return the limbs for any determinant of rows: Hadamard's bound, a sign and a margin.
 
-        In lowest terms, every entry and every height of a plane through rows divides one.
+        In lowest terms, every entry and every height of a plane through rows divides such a one.
         """
         size = len(self.reach)
         bits = math.prod(self.reach).bit_length() + math.ceil(size * math.log2(size) / 2) + 4

@@ -16,7 +16,7 @@ def as_planar(points: Array) -> Array:
 
 def vertices_of_sorted(points: Array) -> Array:
     points = points if points.dtype == np.uint64 else compact(points)
-    corners = np.empty(2 * len(points), np.int64)
+    corners = np.empty(2 * len(points), np.int64)  # `chain` visits each point at most twice
     return points[corners[: find_corners(points, len(points), 1, corners, steps=15 * len(points))]]
 
 

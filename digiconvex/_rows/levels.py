@@ -106,6 +106,7 @@ class FacetLevel:
         wide = None
         if self._wide is not None and self._shift is not None:
             parents = tables.shifted(parents, -self._shift[:-1])
+            # A part uses one line, as long as a plane's entry; 15 more keep it off others' caches.
             wide = WideWalls(self._wide, np.empty((parts, 16, self._wide.shape[2]), np.uint64))
         parents, offsets = parents.astype(self._dtype, order="C"), offsets.astype(np.int64)
         steps = (10 if wide is None else 400) * len(rows) + filters

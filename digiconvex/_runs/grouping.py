@@ -93,7 +93,7 @@ def interleaved(blocks: list[tuple[Array, Block]], size: int, dimension: int) ->
     counts = np.zeros(size + 1, np.int64)
     for owners, block in blocks:
         np.add.at(counts, owners, np.diff(block.offsets))
-    offsets = np.append(0, np.cumsum(counts[:-1]))
+    offsets = np.append(0, np.cumsum(counts[:-1]))  # so each set has room for all its pieces
     table, cursors = np.empty((offsets[-1], dimension), np.int64), offsets.copy()
     for owners, block in blocks:
         group_runs(block.table, owners[block.owners()], cursors, table)
@@ -106,7 +106,7 @@ def _grouped(runs: Array, labels: Array) -> tuple[Array, Block]:
         names, owners = np.arange(int(labels.max()) + 1), labels.astype(np.int64)
     else:
         names, owners = np.unique(labels, return_inverse=True)
-    counts = np.bincount(owners, minlength=len(names))
+    counts = np.bincount(owners, minlength=len(names))  # so each has room for all its runs
     offsets, table = np.append(0, np.cumsum(counts)), np.empty_like(runs)
     group_runs(runs, owners, offsets.copy(), table)
     present = counts > 0

@@ -47,7 +47,7 @@ def find_label_runs(part: int, parts: int, image: ReadOnly, base: int) -> tuple[
 
 @Kernel
 def group_runs(runs: Array, owners: Array, cursors: Array, table: Array) -> None:
-    """Write each run that has an owner at that owner's cursor. Callers count each owner's runs."""
+    """Write each run that has an owner at that owner's cursor. See the callers for its room."""
     for i in range(len(runs)):
         if owners[i] < 0:
             continue

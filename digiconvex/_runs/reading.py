@@ -169,7 +169,7 @@ def _wrapped_forms(weights: Array, origin: Array) -> Array:
 
 
 def _bitmap(points: Array, weights: Sequence[int], origin: Sequence[int], cells: int) -> Array:
-    """Set the bit weights·(x − origin) for each point x. Callers have found all under `cells`."""
+    """Set the bit weights·(x − origin) for each point x: its place in a box of `cells` cells."""
     constant = -sum(map(int.__mul__, weights, origin))
     form = np.array([weight % 2**64 for weight in (*weights, constant)], np.uint64)
     parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)

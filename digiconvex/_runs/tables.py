@@ -109,7 +109,7 @@ def likely_vertices(table: Array) -> Array:
     if math.prod(shape) > room:
         return _without_midpoints(rows, cells, strides_of(shape))
     grid, steps = np.full(math.prod(shape), -(2**30), np.int32), _neighbour_steps(strides_of(shape))
-    kept, peaks = np.empty(len(rows), np.int64), []
+    kept, peaks = np.empty(len(rows), np.int64), []  # the kernel lists no row twice
     for ends in (high[-1] - rows[:, last], rows[:, -1] - low[last]):
         peaks.append(rows.take(kept[: keep_peaks(cells, ends, steps, grid, kept)], axis=0))
     peaks[1][:, last] = peaks[1][:, -1]

@@ -5,14 +5,14 @@ to the system as it is freed, and each chunk of an experiment faults all its pag
 """
 
 import ctypes
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 _TRIM, _MMAP = -1, -3  # mallopt's names for the two thresholds
-_VARIABLES = {_TRIM: "MALLOC_TRIM_THRESHOLD_", _MMAP: "MALLOC_MMAP_THRESHOLD_"}
+_VARIABLES = {_TRIM: b"MALLOC_TRIM_THRESHOLD_", _MMAP: b"MALLOC_MMAP_THRESHOLD_"}
 _GENEROUS = {_TRIM: 64 << 20, _MMAP: 32 << 20}  # as far as glibc would go by itself
 _DEFAULT = 128 << 10
 _users: list[None] = []
@@ -20,13 +20,18 @@ _users: list[None] = []
 
 @cache
 def _glibc() -> tuple[Any, dict[int, int]] | None:
-    """Return the library and its thresholds, if the environment has fixed either."""
+    """Return the library and its thresholds, if the process began with either fixed.
+
+    `os.environ` does not tell: starting a cluster leaves Dask's setting in the client's too.
+    """
     try:
-        if not any(name in os.environ for name in _VARIABLES.values()):
+        entries = Path("/proc/self/environ").read_bytes().split(b"\0")
+        settings = dict(entry.partition(b"=")[::2] for entry in entries)
+        if not any(name in settings for name in _VARIABLES.values()):
             return None
-        own = {key: int(os.environ.get(name, _DEFAULT)) for key, name in _VARIABLES.items()}
+        own = {key: int(settings.get(name, _DEFAULT)) for key, name in _VARIABLES.items()}
         library = ctypes.CDLL(None)
-    except (OSError, TypeError, ValueError):
+    except (OSError, ValueError):
         return None
     can_restore = all(0 <= size < 2**31 for size in own.values())  # mallopt takes an int
     return (library, own) if can_restore and hasattr(library, "gnu_get_libc_version") else None

@@ -9,8 +9,9 @@ RUNS      writes the hull's runs; the answer counts them
 
 With EVEN added, COUNT and RUNS take only the points whose coordinates are all even, and halve them.
 
-No kernel checks the room in `out`. CORNERS writes no point twice, so it needs a line per point or
-two per run. RUNS writes no row twice, so it needs a line per row of the set's box, halved if EVEN.
+No kernel checks the room in `out`. A point can be loaded twice, but its second copy is never
+outside the hull, so it becomes no vertex, and CORNERS needs a line per point or two per run.
+RUNS writes no row twice, so it needs a line per row of the set's box, halved if EVEN.
 """
 
 TEST, COUNT, VOLUME, DESCRIBE, CORNERS, RUNS = range(6)

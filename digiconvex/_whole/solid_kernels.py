@@ -205,7 +205,7 @@ def _sum_rows(space: SolidSpace, flats: int, stride: int, rows: int, job: int, o
                 plane = space.equations[i]
                 rest = plane[0] * (x << shift) + plane[1] * (y << shift) + plane[3]
                 if plane[2]:
-                    z = -rest / (plane[2] * (1 + shift))
+                    z = -rest / (plane[2] * (1 + shift))  # of exact integers, as in `_shade`
                     first, last = max(first, np.ceil(z)), min(last, np.floor(z))
                 elif rest:
                     last = -np.inf

@@ -125,9 +125,9 @@ def _find_walls(space: Space, count: int, merges: bool, budget: int) -> int:
 def _row_bounds(walls: Array, count: int, box: Array) -> tuple[int, int]:
     """Return the first and the last point inside the walls on the row at the cursor.
 
-    The walls are small planes, so slack and slope are exact integers under 2^53. Their quotient is
-    whole, and then exact, or at least 1/|slope| from any integer. Rounding moves it by at most
-    2^-53·|slack/slope|, which is less, so its floor and its ceiling are the true ones.
+    The walls are small planes, so the slack, and the slope times a coordinate, are exact integers
+    under 2^53. Slack over slope is whole, and then exact, or at least 1/|slope| from any integer.
+    Rounding moves it by at most 2^-53·|slack/slope|, which is less, so floor and ceiling are true.
     """
     last = box.shape[1] - 1
     first, final = 0.0, box[WIDTH, last] - 1.0

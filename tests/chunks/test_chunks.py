@@ -185,9 +185,10 @@ def test_dask_with_query_planning():
         print(dc.check(chunked).witness, dc.check_regions(chunked)["n_lattice_points"].item())
         print((dc.convex_hull_mask(chunked).compute() == mask).all(), mask.sum())
         print(dc.count_lattice_points(da.from_array(np.array([(0, 0), (4, 4)]), chunks=1)))
+        print(dc.count_lattice_points_batch(da.stack([chunked] * 2)).tolist() == [mask.sum()] * 2)
     """
     total = disc().sum()
-    assert output(start(code)).splitlines() == [f"(3, 20) {total}", f"True {total}", "5"]
+    assert output(start(code)).splitlines() == [f"(3, 20) {total}", f"True {total}", "5", "True"]
 
 
 class Rectilinear:
@@ -228,3 +229,19 @@ def test_uneven_stored_chunks(block_bytes, monkeypatch, tmp_path):
     assert_same_regions(stored, mask)
     with pytest.raises(ValueError, match="40 columns"):
         dc.check(Rectilinear(mask.astype(int)))
+
+
+def test_bare_xarray_variables():
+    array = xarray.DataArray(disc())
+    assert_same(array.chunk(7).variable, disc())
+    assert dc.count_lattice_points(array.variable) == disc().sum()
+    assert np.array_equal(dc.convex_hull_mask(array.variable), disc())
+
+
+def test_a_wrapper_that_forwards_attributes_is_streamed():
+    class Wrapper:
+        def __getattr__(self, name):
+            return getattr(stored, name)
+
+    stored = zarr.zeros((20_000, 20_000), dtype=bool, chunks=(1000, 1000))
+    assert isinstance(sources.as_chunked(Wrapper()), streams.Stream)

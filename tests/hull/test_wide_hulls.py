@@ -7,6 +7,7 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import digiconvex as dc
+from digiconvex._hull import programming
 from digiconvex._runtime.kernel import Kernel
 
 from .. import oracle, samples
@@ -121,9 +122,17 @@ def test_work_in_limbs_hands_back_to_hear_ctrl_c(kernel, question, monkeypatch):
 
 
 @pytest.mark.compiled
-def test_a_linear_program_that_takes_many_slices():
+def test_a_linear_program_that_takes_many_slices(monkeypatch):
+    resumed, locate = [], programming.locate
+
+    def spy(*arguments, **options):
+        resumed.append(arguments[-1])
+        return locate(*arguments, **options)
+
+    monkeypatch.setattr(programming, "locate", spy)
     generator = random.Random(0)
     points = 2 * np.array([[generator.getrandbits(260) for _ in range(12)] for _ in range(40)])
     top = points[points[:, 0].argmax()]
     queries = [(points[0] + points[1]) // 2, top, top + np.eye(12, dtype=object)[0]]
     assert dc.in_convex_hull(points, queries).tolist() == [True, True, False]
+    assert any(resumed)

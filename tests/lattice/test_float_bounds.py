@@ -53,10 +53,13 @@ def test_a_height_is_within_its_error_at_the_corners_of_the_reach(dimension):
     for reach in (edge // 9, edge, edge + 1, 4 * edge, 2**53 + 1, 2**100 - 1, 2**100, 2**260 - 1):
         space = Space([reach] * dimension + [1])
         planes, scale = space.planes(1), 2 ** sum(space._shifts)
-        for _ in range(30):
+        for trial in range(30):
             shape = (dimension + 1, dimension)
             sizes = reach - rng.integers(0, 2**20, shape).astype(object) * reach // 2**23
-            points = with_ones(compact(sizes * rng.choice([-1, 1], shape)))
+            points = sizes * rng.choice([-1, 1], shape)
+            if trial % 2 and dimension > 2:  # a sliver, whose normal cancels and leaves the slack
+                points[2] = (points[0] + points[1]) // 2
+            points = with_ones(compact(points))
             planes.corners[0] = range(dimension)
             found = Fraction(float_height(planes, space.rows(points), dimension))
             miss = abs(abs(found) - abs(determinant(points.tolist())) / scale)

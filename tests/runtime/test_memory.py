@@ -66,8 +66,8 @@ def test_the_memory_of_a_machine_without_sysconf(monkeypatch):
         (
             700,
             "np.vstack([rng.integers(1, 10**6, (2 * 10**6, 3)), 10**6 * np.argwhere(cube)])",
-            "len(dc.convex_hull(points).vertices)",
-            8,
+            "len((hull := dc.convex_hull(points)).vertices), hull.volume",
+            f"8 {10**18}",
         ),
         (
             400,
@@ -120,3 +120,16 @@ def test_chunks_do_not_fault_their_pages_in_again_on_a_dask_worker():
     *per_chunk, afterwards = map(int, output(start(code, MALLOC_TRIM_THRESHOLD_="65536")).split())
     assert max(per_chunk) < 100  # of the over 600 pages that a chunk's arrays take
     assert afterwards > 400  # as the worker had asked
+
+
+def test_a_setting_that_malloc_never_read_is_left_alone():
+    """Starting a cluster leaves it in the client's environment."""
+    code = """
+        import os, resource
+        os.environ["MALLOC_TRIM_THRESHOLD_"] = "65536"
+        dc.experiment.run(dc.random.subset, 10, params={"shape": (2, 2)})
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+        [np.ones(250_000).sum() for _ in range(100)]
+        print((resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before) // 100)
+    """
+    assert int(output(start(code))) < 100
