@@ -1,4 +1,4 @@
-"""Measure the prices of `digiconvex._auto.costs`: ``python -m asv_benchmarks.prices``.
+"""Measure the prices of `digiconvex._route.costs`: ``python -m asv_benchmarks.prices``.
 
 Each piece of work is mostly of one unit. Its price is the time left, once the other units have been
 paid for at their listed prices, over the amount.
@@ -11,10 +11,10 @@ import numba
 import numpy as np
 
 import digiconvex as dc
-from digiconvex._auto.costs import PRICES
 from digiconvex._barvinok import barvinok
-from digiconvex._hull.facets import polytope_facets
-from digiconvex._pointset import PointSet
+from digiconvex._hull.facets import polytope_hull
+from digiconvex._route.costs import PRICES
+from digiconvex._route.pointset import PointSet
 from digiconvex._rows import rows
 from digiconvex._runtime.tasks import Unit, finish
 
@@ -42,7 +42,7 @@ def _paraboloid():
 
 
 WORK = {
-    Unit.PRODUCT: lambda: lambda: polytope_facets(_cloud(1000, 5, 100)),
+    Unit.PRODUCT: lambda: lambda: polytope_hull(_cloud(1000, 5, 100)),
     Unit.ROW: lambda: _by_rows(3000 * np.eye(4, 3, dtype=int)),
     Unit.CLIP: lambda: _by_rows(_cloud(30, 4, 100)),
     Unit.ROW_FILTER: lambda: _by_rows(_paraboloid()),

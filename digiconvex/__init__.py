@@ -5,7 +5,15 @@ da Fonseca and Gérard, "Efficient Algorithms to Test Digital Convexity".
 """
 
 from . import experiment, jit, plot, random
-from ._api.batch import Batch, count_lattice_points_batch, describe_batch, is_digital_convex_batch
+from ._api.batch import (
+    Batch,
+    count_lattice_points_batch,
+    describe_batch,
+    is_digital_convex_batch,
+    is_fully_convex_batch,
+    lattice_points_batch,
+    missing_points_batch,
+)
 from ._api.census import convex_probability, count_convex_sets
 from ._api.convexity import check, is_digital_convex, is_fully_convex, quickhull_steps
 from ._api.counting import (
@@ -16,23 +24,26 @@ from ._api.counting import (
     surrounding_set,
 )
 from ._api.hull import Hull, convex_hull, in_convex_hull
+from ._api.hulls import Hulls, convex_hull_batch
 from ._api.regions import check_regions, convex_hull_mask, convex_hull_regions
 from ._api.repairs import fully_convex_envelope, largest_convex_subset, nearest_convex_set
 from ._api.report import Report
 from ._files.reader import read_points, read_sets
-from ._plane.steps import Step
 from ._precompile import precompile
+from ._quickhull.steps import Step
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Batch",
     "Hull",
+    "Hulls",
     "Report",
     "Step",
     "check",
     "check_regions",
     "convex_hull",
+    "convex_hull_batch",
     "convex_hull_mask",
     "convex_hull_regions",
     "convex_probability",
@@ -47,10 +58,13 @@ __all__ = [
     "is_digital_convex",
     "is_digital_convex_batch",
     "is_fully_convex",
+    "is_fully_convex_batch",
     "jit",
     "largest_convex_subset",
     "lattice_points",
+    "lattice_points_batch",
     "missing_points",
+    "missing_points_batch",
     "nearest_convex_set",
     "plot",
     "precompile",

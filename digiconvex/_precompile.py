@@ -67,16 +67,31 @@ def _inspect(points: Array) -> hull.Hull:
     return body
 
 
+def _ask_all(points: Array) -> None:
+    convexity.is_digital_convex(points)
+    convexity.check(points).witness  # noqa: B018
+    counting.missing_points(points, limit=9)
+    _inspect(points)
+
+
+def _ask_many(dimension: int) -> None:
+    masks = np.stack([_ball(3, dimension)] * 2)
+    for sets in (masks, [_cloud(9, dimension, 3)] * 2):
+        batch.is_fully_convex_batch(sets)
+        batch.describe_batch(sets)
+        batch.missing_points_batch(sets)
+    for dtype in (np.uint8, np.uint16, np.int32, np.int64):
+        regions.check_regions(masks[0].astype(dtype), padded=True)
+        regions.convex_hull_regions(masks[0].astype(dtype), padded=True)
+
+
 def _plane() -> None:
-    for points in (*_forms(_ball(60, 2)), _cloud(9, 2, 9)):
-        convexity.is_digital_convex(points)
-        convexity.check(points)
-        _inspect(points)
+    for points in (*_forms(_ball(210, 2)), np.asfortranarray(_ball(60, 2)), _cloud(9, 2, 99)):
+        _ask_all(points)
     regions.convex_hull_mask(_ball(9, 2))
+    _ask_many(2)
     experiment.run(random.ball, 10, params={"radius": 3}, rng=0)
     experiment.run(random.subset, 10, params={"shape": (3, 3)}, rng=0)
-    for dtype in (np.uint8, np.uint16, np.int32, np.int64):
-        regions.convex_hull_regions(_ball(9, 2).astype(dtype), padded=True)
     read_points(io.BytesIO(b"0,0\n" * 70_000))
 
 
@@ -88,28 +103,30 @@ def _quickhull() -> None:
 
 
 def _space() -> None:
-    for points in _forms(_ball(14, 3)):
-        convexity.check(points)
+    for points in _forms(_ball(32, 3)):
+        convexity.is_digital_convex(points)
+    _ask_all(_ball(9, 3))
+    _ask_many(3)
     for reach in (20, 10**9):
-        points = _cloud(50_000, 3, reach)
-        _inspect(points).contains(points[:9])
+        _inspect(_cloud(50_000, 3, reach))
+
+
+def _higher_hulls() -> None:
+    for points in (_ball(4, 4), _cloud(30, 4, 10**9), _cloud(20, 9, 999)):
+        _inspect(points)
+    for points in _forms(_ball(13, 4)):
+        convexity.is_digital_convex(points)
+    convexity.is_digital_convex(_ball(2, 5))
+
+
+def _named_methods() -> None:
     for points in (_ball(30, 3), _cloud(5, 3, 9), _cloud(9, 2, 9)):
         counting.missing_points(points, method="scan")
         counting.missing_points(points, method="rows")
     counting.count_lattice_points(_cloud(5, 3, 9) * (1, 1, 10**17), method="rows")
-
-
-def _higher_hulls() -> None:
-    for points in (_ball(4, 4), _cloud(30, 4, 10**9)):
-        _inspect(points)
-    hull.in_convex_hull(points, points)
-
-
-def _higher_sets() -> None:
-    for points in _forms(_ball(5, 4)):
-        convexity.is_digital_convex(points)
-    convexity.is_digital_convex(_ball(2, 5))
-    batch.count_lattice_points_batch([_cloud(9, 4, 3)])
+    counting.count_lattice_points(_cloud(9, 4, 3), method="lp")
+    for points in (_cloud(99, 3, 20), _cloud(99, 3, 10**9)):
+        hull.in_convex_hull(points, points)
 
 
 def _polygons() -> None:
@@ -123,7 +140,7 @@ def _barvinok() -> None:
 
 
 # The longest come first, so that the workers end together.
-_TOUR = (_space, _higher_sets, _higher_hulls, _plane, _barvinok, _quickhull, _polygons)
+_TOUR = (_higher_hulls, _plane, _quickhull, _space, _barvinok, _named_methods, _polygons)
 
 
 def _visit(stop: int) -> None:

@@ -6,12 +6,12 @@ from numba import types
 from numba.core.errors import TypingError
 from numba.extending import overload
 
-from ._auto import methods
-from ._input import as_integers
+from ._api.input import as_integers
+from ._route import ladder
+from ._route.small_kernels import judge
 from ._runtime.compiler import register_helpers
 from ._runtime.kernel import Array
 from ._runtime.tasks import finish
-from ._whole.embedded_kernels import verdict
 
 __all__ = ["is_digital_convex"]
 
@@ -48,7 +48,7 @@ def is_digital_convex(points: Array) -> bool:
     """
     if not (isinstance(points, np.ndarray) and points.ndim == 2 and points.dtype.kind in "iu"):
         raise TypeError(_EXPECTED)
-    return finish(methods.is_convex(as_integers(points, "points")), progress=False)
+    return finish(ladder.is_convex(as_integers(points, "points")), progress=False)
 
 
 def _in_python(points: Array) -> bool:
@@ -65,9 +65,9 @@ def _compile(points: types.Type) -> object:
 
     # Raising is no option, as Numba drops what is raised on its pool's threads.
     def decide(points: Array) -> bool:
-        status = verdict(points)
-        if status >= 0:
-            return status == 1
+        is_decided, convex = judge(points)
+        if is_decided:
+            return convex
         with numba.objmode(convex="boolean"):
             convex = _in_python(points)
         return convex

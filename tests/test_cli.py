@@ -15,6 +15,7 @@ from skimage.data import horse
 
 import digiconvex as dc
 from digiconvex._cli import main
+from digiconvex._runtime.lazy import lazy
 
 
 @pytest.fixture(autouse=True)
@@ -124,12 +125,11 @@ def test_mistakes_get_one_line(arguments, capsys):
 
 
 def test_the_verdict_is_printed_before_the_count_begins(capsys, monkeypatch):
-    def count(points):
+    def n_lattice_points(report):
         assert re.search(r"not digital convex(.|\n)*witness", capsys.readouterr().out)
-        yield from ()
         return 4
 
-    monkeypatch.setattr("digiconvex._auto.methods.count_known", count)
+    monkeypatch.setattr("digiconvex.Report.n_lattice_points", lazy(n_lattice_points))
     assert main(["holed.csv"]) == 1
     assert [line.split()[0] for line in capsys.readouterr().out.splitlines()] == [
         "n_lattice_points",
@@ -139,7 +139,7 @@ def test_the_verdict_is_printed_before_the_count_begins(capsys, monkeypatch):
 
 
 def test_skipping_the_count(capsys, monkeypatch):
-    monkeypatch.delattr("digiconvex._auto.methods.count_known")
+    monkeypatch.delattr("digiconvex.Report.n_lattice_points")
     assert main(["holed.csv", "--no-count"]) == 1
     assert "witness" in capsys.readouterr().out
     assert main(["holed.csv", "--no-count", "--json"]) == 1

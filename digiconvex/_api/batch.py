@@ -1,18 +1,18 @@
-"""Many sets in one call: batches and label images."""
+"""Many sets in one call."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._auto import batch
-from .._input import Points, as_array, as_integers, as_points, as_source, is_dask
-from .._runs.grouping import Block
+from .._exact.arrays import as_result
+from .._route import batch
+from .._runs.blocks import Block, as_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
+from .input import Points, as_array, as_integers, as_points, as_source, is_dask
 
 
 class Batch(NamedTuple):
@@ -60,8 +60,29 @@ def is_digital_convex_batch(
     >>> is_digital_convex_batch([(0, 0), (0, 1), (5, 5), (5, 7)], [0, 2, 4]).tolist()
     [True, False]
     """
-    counts = count_batch(sets, offsets, True, progress)
-    return counts[:, 0] == counts[:, 1]
+    return _joined(finish(_by_blocks(batch.test_sets, sets, offsets, True), progress))
+
+
+def is_fully_convex_batch(
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+) -> Array:
+    """Tell for each of many sets whether it is fully convex, as `is_fully_convex` does.
+
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    ndarray of k booleans
+
+    Examples
+    --------
+    >>> is_fully_convex_batch([[(0, 0), (1, 1)], [(0, 0), (1, 2)]]).tolist()
+    [True, False]
+    """
+    return finish(batch.test_full_convexity(as_sets(sets, offsets)), progress)
 
 
 def count_lattice_points_batch(
@@ -84,7 +105,58 @@ def count_lattice_points_batch(
     >>> count_lattice_points_batch([[(0, 0), (3, 3)], [], [(0, 0), (2, 0), (0, 2)]]).tolist()
     [4, 0, 6]
     """
-    return count_batch(sets, offsets, False, progress)[:, 1].copy()
+    return count_batch(sets, offsets, progress)[:, 1].copy()
+
+
+def lattice_points_batch(
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+) -> Batch:
+    """List the lattice points of each set's hull, sorted, as `lattice_points` does.
+
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    Batch
+
+    Examples
+    --------
+    >>> points, offsets = lattice_points_batch([[(0, 0), (2, 2)], [(5, 5)]])
+    >>> points.tolist(), offsets.tolist()
+    ([[0, 0], [1, 1], [2, 2], [5, 5]], [0, 3, 4])
+    """
+    return listed(finish(batch.hull_runs(as_sets(sets, offsets)), progress))
+
+
+def missing_points_batch(
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+) -> Batch:
+    """List the points of each set's hull that it lacks, sorted, as `missing_points` does.
+
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    Batch
+
+    Examples
+    --------
+    >>> points, offsets = missing_points_batch([[(0, 0), (2, 2)], [(5, 5)]])
+    >>> points.tolist(), offsets.tolist()
+    ([[1, 1]], [0, 1, 1])
+    """
+    return listed(finish(batch.hull_runs(as_sets(sets, offsets), missing=True), progress))
+
+
+def listed(found: Block) -> Batch:
+    points, offsets, _ = found.points(advice="pass fewer sets at a time")
+    return Batch(np.ascontiguousarray(as_result(points)), offsets)
 
 
 def describe_batch(
@@ -114,10 +186,9 @@ def describe_batch(
     return {name: _joined([part[name] for part in parts]) for name in batch.STATISTICS}
 
 
-def count_batch(sets: Any, offsets: Any, test_only: bool, progress: bool | None) -> Array:
+def count_batch(sets: Any, offsets: Any, progress: bool | None) -> Array:
     """Return per set its distinct points and its hull's points, as `batch.count_sets` does."""
-    count = partial(batch.count_sets, test_only=test_only)
-    return _joined(finish(_by_blocks(count, sets, offsets, True), progress))
+    return _joined(finish(_by_blocks(batch.count_sets, sets, offsets, True), progress))
 
 
 def _joined(arrays: list[Array]) -> Array:
@@ -128,13 +199,9 @@ def _by_blocks(
     solve: Callable[[Block | Array], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
 ) -> Task[list[Any]]:
     """If `may_flatten`, masks lose their axes of length 1."""
-    sets = as_array(sets, "sets") if is_dask(sets) else sets
-    if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
-        points, offsets = as_batch(sets, offsets)
-        return [(yield from solve(Block(points, offsets, points.shape[1])))]
-    if offsets is not None or sets.ndim < 2:
-        raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
-    masks, parts, done = as_array(sets, "sets"), [], 0
+    if (masks := _as_masks(sets, offsets)) is None:
+        return [(yield from solve(as_sets(sets, offsets)))]
+    parts, done = [], 0
     if may_flatten:
         masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
     for some in batch.mask_slices(batch.with_long_rows(masks)):
@@ -143,7 +210,26 @@ def _by_blocks(
     return parts
 
 
+def _as_masks(sets: Any, offsets: Any) -> Array | None:
+    if is_dask(sets) and getattr(sets, "dtype", None) == np.dtype(bool):
+        sets = as_array(sets, "sets")
+    if not (isinstance(sets, np.ndarray) and sets.dtype == bool):
+        return None
+    if offsets is not None or sets.ndim < 2:
+        raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
+    return as_array(sets, "sets")
+
+
+def as_sets(sets: Any, offsets: Any) -> Block:
+    """Return a batch in any form as one block, in the user's axes."""
+    if (masks := _as_masks(sets, offsets)) is not None:
+        return as_block(masks)
+    points, offsets = as_batch(sets, offsets)
+    return Block(points, offsets, points.shape[1])
+
+
 def as_batch(sets: Any, offsets: Any = None) -> Batch:
+    sets = as_array(sets, "sets") if is_dask(sets) else sets
     if isinstance(sets, Batch) and offsets is None:
         sets, offsets = sets
     if offsets is not None:

@@ -5,9 +5,9 @@ from fractions import Fraction
 from numbers import Rational, Real
 from typing import overload
 
-from .._input import as_count, as_shape
-from .._polygons import counting, program
+from .._census import counting, program
 from .._runtime.tasks import finish
+from .input import as_count, as_shape
 
 
 def planar_box(shape: Sequence[int], most: int, what: str) -> tuple[int, int]:

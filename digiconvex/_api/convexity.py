@@ -2,22 +2,16 @@
 
 import numpy as np
 
-from .._auto import costs, methods
-from .._auto.methods import TestingMethod
-from .._chunks import sources
-from .._input import Points, as_source, check_method, require_plane, warn_if_misread
-from .._plane.steps import Step, steps_of
-from .._pointset import PointSet
-from .._runs.reading import is_plain, sorted_table
+from .._quickhull.steps import Step, steps_of
+from .._route import ladder
+from .._route.ladder import TestingMethod, at_once
+from .._route.pointset import PointSet
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, finish
-from .._whole.jobs import TEST
-from .._whole.plane_kernels import solve_one_plane, solve_plane_mask
-from .._whole.solve import NOWHERE
+from .._runtime.progress import showing
+from .._runtime.tasks import finish
+from . import chunked as blockwise
+from .input import Points, as_source, check_method, require_plane, warn_if_misread
 from .report import ChunkedReport, Report
-
-_INT64, _BOOL = np.dtype(np.int64), np.dtype(bool)
-_MOST_AT_ONCE, _, _MOST_BY_RUNS = costs.WHOLE_POINTS[2]
 
 
 def is_digital_convex(
@@ -52,25 +46,15 @@ def is_digital_convex(
     >>> is_digital_convex([(0, 0), (2, 2)])
     False
     """
-    # A planar set that is small or sorted takes microseconds in kernels, so it skips the door.
+    # A small or sorted planar set takes microseconds, so it skips the checks that it passes.
     if type(points) is np.ndarray and points.ndim == 2 and method == "auto" and reduce:
-        (length, width), kernel = points.shape, None
-        table: Array | None = points
-        if points.dtype is _INT64:
-            if width == 2 and 0 < length <= _MOST_BY_RUNS:
-                kernel = solve_one_plane.latest
-                if kernel and length > _MOST_AT_ONCE:
-                    table = sorted_table(points)
-        elif points.dtype is _BOOL and is_plain(points):
-            kernel = solve_plane_mask.latest
-        if kernel and table is not None:
-            size, count, _ = kernel(table, TEST, NOWHERE)
-            if count >= 0:
-                return bool(size == count)
+        is_decided, convex = at_once(points)
+        if is_decided:
+            return bool(convex)
     if chunked := _chunked(points, method, reduce):
-        return finish(sources.decide(finish(chunked.summary(), progress), method), progress)[2]
+        return finish(blockwise.decide(finish(chunked.summary(), progress), method), progress)[2]
     source = _tested(points, method, reduce)
-    return finish(methods.is_convex(source, method, reduce), progress)
+    return finish(ladder.is_convex(source, method, reduce), progress)
 
 
 def check(
@@ -100,34 +84,27 @@ def check(
     """
     if chunked := _chunked(points, method, reduce):
         return ChunkedReport(chunked, method, progress)
-    return finish(_report(_tested(points, method, reduce), method, reduce, progress), progress)
+    members = PointSet(_tested(points, method, reduce))
+    with showing(progress):
+        return Report(members, *finish(ladder.decide(members, method, reduce)), progress)
 
 
-def _chunked(points: Points, method: str, reduce: bool) -> sources.Chunked | None:
+def _chunked(points: Points, method: str, reduce: bool) -> blockwise.Chunked | None:
     """The scan and quickhull need the points themselves; the other methods only count."""
     counts = method in ("auto", "rows", "lp", "barvinok") and reduce
-    return sources.as_chunked(points) if counts else None
+    return blockwise.as_chunked(points) if counts else None
 
 
 def _tested(points: Points, method: str, reduce: bool) -> Array:
     source = as_source(points)
     warn_if_misread(points, source)
     if method != "auto" or not reduce:
-        check_method(method, methods.TESTING_METHODS, reduce)
+        check_method(method, ladder.TESTING_METHODS, reduce)
     if method == "quickhull":
         require_plane(
             source.ndim if source.dtype == bool else source.shape[1], "method='quickhull'"
         )
     return source
-
-
-def _report(source: Array, method: str, reduce: bool, progress: bool | None) -> Task[Report]:
-    points, is_small = PointSet(source), method == "auto" and source.dtype != bool
-    if is_small and (counts := methods.at_once(source, TEST, costs.WHOLE_POINTS_CHECKED)):
-        verdict = "pick" if points.dimension <= 2 else "rows", counts[0] == counts[1]
-    else:
-        verdict = yield from methods.decide(points, method, reduce)
-    return Report(points, *verdict, progress)
 
 
 def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
@@ -152,7 +129,7 @@ def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
     >>> is_fully_convex([(0, 0), (1, 1)]), is_fully_convex([(0, 0), (1, 2)])
     (True, False)
     """
-    return finish(methods.is_fully_convex(_tested(points, "auto", True)), progress)
+    return finish(ladder.is_fully_convex(_tested(points, "auto", True)), progress)
 
 
 def quickhull_steps(points: Points) -> list[Step]:

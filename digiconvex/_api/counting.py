@@ -2,14 +2,13 @@
 
 from fractions import Fraction
 
-from .._auto import listing, methods
-from .._auto.methods import CountingMethod
-from .._chunks.sources import hull_source
-from .._input import Points, as_count, as_source, check_method
-from .._pointset import PointSet
+from .._route import ladder, listing
+from .._route.ladder import CountingMethod
+from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
-from .._scan.scan import surrounding
+from .chunked import hull_source
+from .input import Points, as_count, as_source, check_method
 
 
 def count_lattice_points(
@@ -43,13 +42,13 @@ def count_lattice_points(
     >>> count_lattice_points([(0, 0, 0), (3, 3, 3)], interior=True)
     2
     """
-    check_method(method, methods.COUNTING_METHODS, reduce)
+    check_method(method, ladder.COUNTING_METHODS, reduce)
     if interior and method == "lp":
         raise ValueError(
             "method='lp' cannot tell the boundary apart; use another for interior=True"
         )
-    source = hull_source(points, progress)
-    return finish(methods.count_source(source, method, bool(interior), reduce), progress)
+    source = PointSet(hull_source(points, progress))
+    return finish(ladder.count(source, method, bool(interior), reduce), progress).total
 
 
 def lattice_points(
@@ -124,7 +123,7 @@ def _listing(
     progress: bool | None,
     missing: bool,
 ) -> Array:
-    check_method(method, methods.COUNTING_METHODS, reduce)
+    check_method(method, ladder.COUNTING_METHODS, reduce)
     limit = None if limit is None else as_count(limit, "limit")
     source = PointSet(as_source(points))
     return finish(listing.list_points(source, method, limit, missing, reduce), progress)
@@ -150,7 +149,7 @@ def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     >>> surrounding_set([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    return finish(surrounding(PointSet(as_source(points))), progress)
+    return finish(listing.surrounding(PointSet(as_source(points))), progress)
 
 
 def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple[Fraction, ...]:
@@ -175,4 +174,4 @@ def ehrhart_polynomial(points: Points, *, progress: bool | None = None) -> tuple
     >>> [str(term) for term in ehrhart_polynomial([(0, 0), (1, 0), (0, 1)])]
     ['1', '3/2', '1/2']
     """
-    return finish(methods.ehrhart(hull_source(points, progress)), progress)
+    return finish(ladder.ehrhart(PointSet(hull_source(points, progress))), progress)

@@ -1,20 +1,21 @@
 """The exact convex hull as users see it."""
 
+import math
 from fractions import Fraction
 
 import numpy as np
 
-from .._auto import methods
-from .._chunks.sources import hull_source
+from .._exact.arrays import as_result, sorted_points
 from .._hull import membership
-from .._hull.polytope import Polytope
-from .._input import Points, as_queries
-from .._lattice.arrays import as_result, sorted_points
-from .._pointset import PointSet
+from .._route import ladder
+from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
+from .._thresholds import MOST_FACET_DIMENSIONS
+from .chunked import hull_source
+from .input import Points, as_queries
 
 
 class Hull:
@@ -44,42 +45,31 @@ class Hull:
         self._points, self._dimension, self._progress = points, points.dimension, progress
 
     @lazy
-    def _polytope(self) -> Polytope | None:
-        with showing(self._progress):
-            return None if self._points.is_empty else self._points.polytope
-
-    @lazy
     def affine_dimension(self) -> int:
-        return self._polytope.dimension if self._polytope else -1
+        return finish(ladder.affine_dimension(self._points), self._progress)
 
     @lazy
     def vertices(self) -> Array:
-        if self._dimension == 2 and not self._points.is_empty:
-            with showing(self._progress):
-                return as_result(self._points.vertices_in_plane.copy())
-        if self._polytope is None:
-            return np.empty((0, self._dimension), np.int64)
-        local = finish(self._polytope.vertices(), self._progress)
-        return as_result(sorted_points(self._polytope.frame.outer(local)))
+        return as_result(finish(ladder.vertices(self._points), self._progress))
 
     @lazy
     def inequalities(self) -> Array:
-        if self._polytope is None or self.affine_dimension == 0:
-            return np.empty((0, self._dimension + 1), np.int64)
-        with showing(self._progress):
-            return _as_rows(
-                self._polytope.frame.outer_planes(finish(self._polytope.facets()).planes)
-            )
+        return as_result(finish(ladder.inequalities(self._points), self._progress))
 
     @lazy
     def equations(self) -> Array:
-        if self._polytope is None:
+        if self._points.is_empty:
             return np.array([[0] * self._dimension + [1]], np.int64)
-        return _as_rows(self._polytope.frame.equations())
+        if self.affine_dimension == self._dimension:
+            return np.empty((0, self._dimension + 1), np.int64)
+        with showing(self._progress):
+            planes = self._points.polytope.frame.equations()
+        return as_result(sorted_points(np.column_stack([planes[:, :-1], -planes[:, -1]])))
 
     @lazy
     def volume(self) -> Fraction:
-        return finish(methods.volume(self._points), self._progress)
+        scaled = finish(ladder.normalized_volume(self._points), self._progress)
+        return Fraction(scaled, math.factorial(self._dimension))
 
     def contains(self, queries: Points) -> Array:
         """Tell for each row of `queries` whether it lies in the hull, boundary included.
@@ -98,20 +88,21 @@ class Hull:
         >>> convex_hull([(0, 0), (4, 2)]).contains([(2, 1), (1, 1)]).tolist()
         [True, False]
         """
-        queries = as_queries(queries, self._dimension)
-        if self._polytope is None or not len(queries):
-            return np.zeros(len(queries), bool)
-        programming = self.affine_dimension > 6  # facets could be too many
-        return finish(membership.contains(self._polytope, queries, programming), self._progress)
+        with showing(self._progress):
+            return _contains(self._points, queries, MOST_FACET_DIMENSIONS)
 
     def __repr__(self) -> str:
         known = f", {len(self.vertices)} vertices" if "vertices" in vars(self) else ""
         return f"<Hull of dimension {self.affine_dimension} in Z^{self._dimension}{known}>"
 
 
-def _as_rows(planes: Array) -> Array:
-    """Turn planes a·x + c into sorted rows [a, −c]."""
-    return as_result(sorted_points(np.column_stack([planes[:, :-1], -planes[:, -1]])))
+def _contains(points: PointSet, queries: Points, most_facet_dimensions: int) -> Array:
+    """Use facets up to that many dimensions, and above it if they turn out to be cheaper."""
+    queries = as_queries(queries, points.dimension)
+    if points.is_empty or not len(queries):
+        return np.zeros(len(queries), bool)
+    programming = False if points.polytope.dimension <= most_facet_dimensions else None
+    return finish(membership.contains(points.polytope, queries, programming))
 
 
 def convex_hull(points: Points, *, progress: bool | None = None) -> Hull:
@@ -143,9 +134,9 @@ def convex_hull(points: Points, *, progress: bool | None = None) -> Hull:
 
 
 def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
-    """Tell for each query whether it lies in the hull, by exact linear programming.
+    """Tell for each query whether it lies in the hull, by facets or exact linear programming.
 
-    No facet is listed, so this works in dimensions where they would be too many.
+    It takes whichever is cheaper, so it works in dimensions where facets would be too many.
 
     Parameters
     ----------
@@ -166,8 +157,4 @@ def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = N
     [True, False]
     """
     with showing(progress):
-        source = PointSet(hull_source(points))
-        queries = as_queries(queries, source.dimension)
-        if source.is_empty or not len(queries):
-            return np.zeros(len(queries), bool)
-        return finish(membership.contains(source.polytope, queries, programming=True))
+        return _contains(PointSet(hull_source(points)), queries, 2)

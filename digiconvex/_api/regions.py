@@ -4,13 +4,13 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._auto.regions import with_hulls
-from .._chunks.graphs import Graph
-from .._chunks.regions import region_table
-from .._chunks.sources import as_chunked
-from .._input import as_array, as_labels, as_source
+from .._regions.graphs import Graph
+from .._regions.images import with_hulls
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
+from .chunked import as_chunked
+from .input import as_array, as_labels, as_source
+from .region_table import region_table
 
 
 def check_regions(

@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._auto import listing
-from .._auto.envelope import envelope_corners
-from .._input import Points, as_source
-from .._lattice.arrays import as_result, box_of, exact, shape_of, translate
-from .._pointset import PointSet
-from .._polygons import program
-from .._polygons.heaviest import heaviest
-from .._runs import tables
+from .._census import program
+from .._census.heaviest import heaviest
+from .._envelope import envelope_corners
+from .._exact.arrays import as_result, box_of, exact, shape_of, translate
+from .._route import listing
+from .._route.pointset import PointSet
+from .._runs.blocks import Block
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import Task, finish
+from .input import Points, as_source
 
 
 def largest_convex_subset(points: Points, *, progress: bool | None = None) -> Array:
@@ -99,7 +99,7 @@ def _repaired(
         mask = np.zeros(source.shape, bool)
         if not corners.is_empty:
             runs = finish(listing.hull_runs(corners))
-            tables.paint_runs(mask, runs, np.ones(len(runs), bool))
+            Block.of_one(runs, mask.ndim).paint(mask, np.ones(1, bool))
         return mask
 
 

@@ -3,18 +3,17 @@
 import math
 from typing import TYPE_CHECKING
 
-from .._auto import listing, methods
-from .._chunks import sources
-from .._chunks.streams import Stream
-from .._input import as_source
-from .._pointset import PointSet
+from .._regions.streams import Stream
+from .._route import ladder, listing
+from .._route.pointset import PointSet
 from .._runtime import memory
 from .._runtime.digits import spelled, spelled_point
 from .._runtime.lazy import lazy
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
-from ..plot._canvas import draw_set
+from . import chunked as blockwise
 from .hull import Hull
+from .input import as_source
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,13 +65,14 @@ class Report:
 
     @lazy
     def hull(self) -> Hull:
-        return Hull(self._points, self._progress)
+        with showing(self._progress):
+            return Hull(self._points.for_hull(), self._progress)
 
     @lazy
     def n_lattice_points(self) -> int:
         if self.convex:
             return self.n_points
-        return finish(methods.count_known(self._points), self._progress)
+        return finish(ladder.count(self._points, "auto"), self._progress).total
 
     @property
     def n_missing(self) -> int:
@@ -100,6 +100,8 @@ class Report:
         >>> check([(0, 0), (2, 2)]).plot().get_title()
         'not digital convex'
         """
+        from ..plot._canvas import draw_set  # which builds on this package
+
         return draw_set(self._drawn(), self.convex, self._headline(), ax)
 
     def _drawn(self) -> PointSet:
@@ -134,9 +136,9 @@ class Report:
 class ChunkedReport(Report):
     """The report on a mask that is read in blocks."""
 
-    def __init__(self, chunked: sources.Chunked, method: str, progress: bool | None) -> None:
+    def __init__(self, chunked: blockwise.Chunked, method: str, progress: bool | None) -> None:
         self._chunked, self._whole = chunked, finish(chunked.summary(), progress)
-        super().__init__(*finish(sources.decide(self._whole, method), progress), progress)
+        super().__init__(*finish(blockwise.decide(self._whole, method), progress), progress)
         if isinstance(chunked, Stream):  # a file may be closed or changed later; a graph cannot
             self.witness  # noqa: B018
 
@@ -147,7 +149,7 @@ class ChunkedReport(Report):
     def witness(self) -> tuple[int, ...] | None:
         if self.convex:
             return None
-        return finish(sources.witness(self._chunked, self._whole), self._progress)
+        return finish(blockwise.witness(self._chunked, self._whole), self._progress)
 
     def _drawn(self) -> PointSet:
         if self._chunked is None or not memory.fits(4 * math.prod(self._chunked.source.shape)):

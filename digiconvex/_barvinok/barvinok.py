@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._exact.arrays import box_of, exact, shape_of
+from .._exact.frames import from_flint, to_flint
 from .._hull.faces import FaceLattice
-from .._lattice.arrays import box_of, exact, shape_of
-from .._lattice.frames import from_flint, to_flint
 from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
 from .._runtime.tasks import Task, Tick, Unit

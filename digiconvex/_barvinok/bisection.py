@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._exact.arrays import Box, compact, decode, exact, shape_of, translate
 from .._hull.faces import FaceLattice
 from .._hull.facets import cone_facets
 from .._hull.polytope import Polytope
 from .._hull.walls import satisfies
-from .._lattice.arrays import Box, compact, decode, exact, shape_of, translate
 from .._runs import tables
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured

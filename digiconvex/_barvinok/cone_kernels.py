@@ -14,8 +14,8 @@ lower-dimensional terms. Moving an open side in to the next lattice plane closes
 
 import numpy as np
 
-from .._lattice.integers import cross, floor_quotient, widen
-from .._lattice.residues import times
+from .._runtime.intrinsics.integers import cross, floor_quotient, widen
+from .._runtime.intrinsics.residues import times
 from .._runtime.kernel import Array, helper, inlined
 
 PLACE, FACTS = -2, -1

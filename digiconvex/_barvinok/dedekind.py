@@ -9,9 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from .._exact.arrays import exact
 from .._hull.polytope import Polytope
-from .._hull.volume import volume
-from .._lattice.arrays import exact
 from .._runtime.lazy import late_import
 from .._runtime.tasks import Task, Tick, Unit
 
@@ -22,10 +21,10 @@ OBJECTS_PER_EDGE = 250
 def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
     facets = yield from polytope.facets()
     ends, sides = facets.edges()
-    assert facets.simplices is not None
+    assert facets.triangles is not None
     twice_area, planes = 0, facets.planes[:, :3]
-    for start in range(0, len(facets.simplices), _AT_ONCE):
-        points = exact(polytope.points[facets.simplices[start : start + _AT_ONCE]])
+    for start in range(0, len(facets.triangles), _AT_ONCE):
+        points = exact(polytope.points[facets.triangles[start : start + _AT_ONCE, :3]])
         normals = np.cross(points[:, 1] - points[:, 0], points[:, 2] - points[:, 0])
         twice_area += sum(math.gcd(*normal) for normal in normals.tolist())
         yield Tick(Unit.OBJECT, 30 * len(points))
@@ -38,7 +37,8 @@ def ehrhart(polytope: Polytope) -> Task[tuple[Fraction, ...]]:
         total += sum(_edge_term(math.gcd(*span), a, b, 6 * scale) for span, (a, b) in some)
         yield Tick(Unit.OBJECT, OBJECTS_PER_EDGE * len(some), start / len(ends))
     linear = Fraction(-(-total // scale), 6)
-    return Fraction(1), linear, Fraction(twice_area, 4), (yield from volume(polytope))
+    volume = Fraction((yield from polytope.normalized_volume()), 6)
+    return Fraction(1), linear, Fraction(twice_area, 4), volume
 
 
 def _edge_term(length: int, a: list[int], b: list[int], scale: int) -> int:

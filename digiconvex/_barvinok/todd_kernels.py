@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice.residues import plus_product, times
+from .._runtime.intrinsics.residues import plus_product, times
 from .._runtime.kernel import Array, Kernel, helper
 from .._runtime.turns import next_turn
 from .cone_kernels import ANCHOR, BASE, FACTS, INDEX, PLACE, SHARE, SIGN, reduce_basis, split

@@ -10,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from .. import __version__
-from .._auto.methods import TESTING_METHODS
 from .._files.options import FORMATS, Options
 from .._files.reader import opened
 from .._precompile import precompile
+from .._route.ladder import TESTING_METHODS
 from .output import printable, show
 
 _CONVEX, _NOT_CONVEX, _ERROR, _INTERRUPTED = 0, 1, 2, 130

@@ -107,7 +107,7 @@ def _show_batch(name: str, entries: list[Entry], options: Namespace) -> bool:
     counts = np.zeros((len(entries), 2), object)
     for dimension in np.unique(dimensions):
         alike = np.flatnonzero(dimensions == dimension)
-        counts[alike] = count_batch([entries[i][1] for i in alike], None, False, None)
+        counts[alike] = count_batch([entries[i][1] for i in alike], None, None)
     rows = []
     for (place, points), (size, total) in zip(entries, counts.tolist(), strict=True):
         rows.append(

@@ -5,7 +5,7 @@ import zlib
 
 import numpy as np
 
-from .._lattice.arrays import as_result, translate
+from .._exact.arrays import as_result, translate
 from .._runtime.digits import parsed
 from .._runtime.kernel import Array
 from .raster import Raster, require_room

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from .._lattice.arrays import as_result, exact
+from .._exact.arrays import as_result, exact
 from .._runtime.digits import parsed
 from .._runtime.kernel import Array
 from .options import doubt

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._chunks.streams import BLOCK_BYTES
-from .._input import as_integers, as_labels
+from .._api.input import as_integers, as_labels
+from .._regions.streams import BLOCK_BYTES
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .options import Options, doubt

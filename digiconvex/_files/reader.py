@@ -10,8 +10,8 @@ from typing import IO, Any, TypeAlias
 
 import numpy as np
 
-from .._input import MAX_DIMENSION, as_source
-from .._lattice.arrays import as_result
+from .._api.input import MAX_DIMENSION, as_source
+from .._exact.arrays import as_result
 from .._runtime.kernel import Array
 from . import formats
 from .options import FORMATS, Format, Options, collecting, doubt

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._lattice.arrays import as_result
+from .._exact.arrays import as_result
 from .._runtime.kernel import Array
 from . import fields
 from .layout import CHOOSE, Layout, LineError, find_layout

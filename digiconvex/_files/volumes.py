@@ -13,7 +13,7 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
-from .._input import stored_chunks
+from .._api.input import stored_chunks
 from .._runtime.lazy import require
 from .options import Options, choose_dataset, guarded
 from .raster import SPACE, UNNAMED, Raster, axis_kinds, require_room

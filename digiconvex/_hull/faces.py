@@ -8,8 +8,8 @@ from itertools import chain
 
 import numpy as np
 
-from .._lattice.arrays import exact
-from .._lattice.frames import to_flint
+from .._exact.arrays import exact
+from .._exact.frames import to_flint
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit
 from .facets import Facets
@@ -30,7 +30,7 @@ class FaceLattice:
 
     @classmethod
     def of_rows(cls, rows: Array, facets: Facets) -> Task["FaceLattice"]:
-        indices = yield from facets.vertex_indices()
+        indices = facets.vertices
         renumbered = np.full(len(rows), -1)
         renumbered[indices] = np.arange(len(indices))
         members = renumbered[facets.members]
@@ -53,8 +53,8 @@ class FaceLattice:
         rays = frozenset(neighbours)
         return neighbours, _triangulate(rays, self.dimension, [rays & facet for facet in around])
 
-    def volume(self) -> Task[Fraction]:
-        """Sum pyramids over faces, each measured once against a simplex of its own."""
+    def normalized_volume(self) -> Task[int]:
+        """Return d! times the volume, from pyramids over faces that are each measured once."""
         known: dict[Face, tuple[list[int], int, Fraction]] = {}
 
         def measure(face: Face, rank: int) -> Task[tuple[list[int], int, Fraction]]:
@@ -75,7 +75,7 @@ class FaceLattice:
 
         whole = frozenset(range(len(self.vertices)))
         _, gram, ratio = yield from measure(whole, self.dimension + 1)
-        return ratio * math.isqrt(gram) / math.factorial(self.dimension)
+        return int(ratio * math.isqrt(gram))
 
     def _cuts(self, face: Face, rank: int) -> Iterator[Face]:
         """Yield the facets that share enough vertices with a face to hold one of its sides."""

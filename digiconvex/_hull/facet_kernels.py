@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice.cofactors import MOST_COFACTOR_DIMENSIONS
-from .._lattice.plane_kernels import (
+from .._exact.hyperplane_kernels import (
     ERROR,
     Planes,
     Rows,
@@ -20,19 +19,10 @@ from .._lattice.plane_kernels import (
     turn,
     turn_small,
 )
-from .._lattice.vectors import dot
-from .._runtime.kernel import (
-    FULL,
-    PAUSED,
-    WIDE,
-    Array,
-    Kernel,
-    helper,
-    inlined,
-    outlined,
-    terse,
-    unsigned,
-)
+from .._runtime.intrinsics.cofactors import MOST_COFACTOR_DIMENSIONS
+from .._runtime.intrinsics.vectors import dot
+from .._runtime.kernel import Array, helper, inlined, terse, unsigned
+from .._runtime.status import DONE, FULL, PAUSED
 from .link_kernels import link_ring
 from .workspace import (
     ALIVE,
@@ -40,6 +30,7 @@ from .workspace import (
     CURSOR,
     FARTHEST,
     FREE,
+    LENGTH,
     LOCAL,
     NEIGHBOURS,
     NEXT,
@@ -65,7 +56,7 @@ _OF_NEW_POINT, _OF_FARTHEST = 0, 1  # the fields of `Workspace.heights`
 _QUICK_COFACTORS = 6
 
 
-class Options(NamedTuple):
+class Insertion(NamedTuple):
     of_points: bool  # whether every row ends in 1
     merges: bool  # if not, coplanar pieces stay apart and every facet is a simplex
     in_order: bool  # whether rows go in by their order, and not the farthest first
@@ -92,8 +83,8 @@ def _assign(hull: Workspace, planes: Planes, rows: Rows, point: int, ring: int, 
 
 
 @helper
-def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Array) -> None:
-    """Start on the first `count` rows from the simplex that `span` found.
+def begin(hull: Workspace, planes: Planes, rows: Rows, corners: Array) -> None:
+    """Start from the simplex that `span` found.
 
     Its equations keep their planes, from the rank up to the size of a row. `new_workspace` has
     room for all this.
@@ -112,7 +103,7 @@ def begin(hull: Workspace, planes: Planes, rows: Rows, count: int, corners: Arra
             if other != facet:
                 append(hull, facet, POINTS, corners[other])
                 append(hull, facet, NEIGHBOURS, other)
-    for point in range(count):
+    for point in range(len(rows.near)):
         hull.marks[point, STAMP] = hull.marks[point, LOCAL] = 0
         _assign(hull, planes, rows, point, rank, 0)
 
@@ -142,7 +133,7 @@ def _explore(
     return visible, ring
 
 
-@outlined
+@terse
 def _height_of_corners(planes: Planes, facet: int, rows: Rows, corners: Array) -> float:
     """Return the height of one of the first simplex's corners that is not on a plane."""
     for i in range(len(corners)):
@@ -155,7 +146,7 @@ def _height_of_corners(planes: Planes, facet: int, rows: Rows, corners: Array) -
 @inlined
 def _span_facet(
     hull: Workspace, planes: Planes, rows: Rows, facet: int, point: int, corners: Array
-) -> bool:
+) -> None:
     """Make a simplex's plane from its corners, facing away from the first simplex."""
     own, start = planes.corners[unsigned(facet)], hull.table[unsigned(facet), POINTS]
     for i in range(len(own) - 1):
@@ -163,24 +154,16 @@ def _span_facet(
     own[len(own) - 1] = point
     bound = span_corners(planes, facet, rows)
     error, distance = planes.near[unsigned(facet), ERROR], dot(planes.near, facet, hull.centre, 0)
-    if error and _lacks_limbs(planes.limbs):
-        return False
     # Making the centre and multiplying by it take under 30 roundings; this allows for 512.
     if not abs(distance) > 2 * error + bound * 2.0**-44:
         distance = _height_of_corners(planes, facet, rows, corners)
     if error:
         if distance > 0:
             flip(planes, facet)
-        return True
+        return
     plane, sign = planes.near[unsigned(facet)], np.copysign(1.0, -distance)  # with no branch
     for j in range(len(own) + 1):
         plane[j] *= sign
-    return True
-
-
-@inlined
-def _lacks_limbs(wide: object) -> bool:
-    return wide is None
 
 
 @inlined
@@ -208,7 +191,10 @@ def _raise_facets(
         if facet < 0 or not append(hull, facet, NEIGHBOURS, hidden):
             return FULL
         if not reserve(
-            hull, facet, POINTS, min(table[seen, POINTS + 1], table[hidden, POINTS + 1]) + 1
+            hull,
+            facet,
+            POINTS,
+            min(table[seen, POINTS + LENGTH], table[hidden, POINTS + LENGTH]) + 1,
         ):
             return FULL
         # Each point is written before it is tested, which is what the last place is for.
@@ -216,17 +202,14 @@ def _raise_facets(
         for member in items(table, hidden, POINTS):
             pool[unsigned(start + shared)] = pool[member]
             shared += int(marks[unsigned(pool[member]), STAMP] == clock)
-        table[facet, POINTS + 1] = shared
+        table[facet, POINTS + LENGTH] = shared
         if not by_corners or shared != size - 2:
-            made = turn(planes, hidden, seen, rows, point, facet)
-        else:
-            made = size > _QUICK_COFACTORS and turn_small(planes, hidden, seen, rows, point, facet)
-            made = made or _span_facet(hull, planes, rows, facet, point, corners)
-        if not made:
-            return WIDE
+            turn(planes, hidden, seen, rows, point, facet)
+        elif size <= _QUICK_COFACTORS or not turn_small(planes, hidden, seen, rows, point, facet):
+            _span_facet(hull, planes, rows, facet, point, corners)
         for back in items(table, hidden, NEIGHBOURS):
             pool[back] = facet if pool[back] == seen else pool[back]
-        counters[WORK] += 5 * size * size + table[hidden, POINTS + 1]
+        counters[WORK] += 5 * size * size + table[hidden, POINTS + LENGTH]
         table[ring, RING] = facet
         ring += 1
     return ring
@@ -234,20 +217,20 @@ def _raise_facets(
 
 @terse
 def _insert(
-    hull: Workspace, planes: Planes, rows: Rows, corners: Array, options: Options, facet: int
+    hull: Workspace, planes: Planes, rows: Rows, corners: Array, how: Insertion, facet: int
 ) -> int:
-    """Add the chosen point beyond a facet. Return 0, or a status."""
+    """Add the chosen point beyond a facet. Return a status."""
     table, pool, counters, size = hull.table, hull.pool, hull.counters, len(planes.reach)
     point = int(table[facet, FARTHEST])
-    visible, ring = _explore(hull, planes, rows, facet, point, options.merges)
+    visible, ring = _explore(hull, planes, rows, facet, point, how.merges)
     for i in range(ring):  # a facet that only grows keeps just its hidden neighbours
         flat, kept = table[i, RING], 0
         for at in items(table, flat, NEIGHBOURS):
             if table[pool[at], SEEN] != point or hull.heights[pool[at], _OF_NEW_POINT] < 0:
                 pool[table[flat, NEIGHBOURS] + kept] = pool[at]
                 kept += 1
-        table[flat, NEIGHBOURS + 1] = kept
-    by_corners = options.of_points and 2 < len(corners) == size <= MOST_COFACTOR_DIMENSIONS + 1
+        table[flat, NEIGHBOURS + LENGTH] = kept
+    by_corners = how.of_points and 2 < len(corners) == size <= MOST_COFACTOR_DIMENSIONS + 1
     for i in range(visible):
         seen = int(table[i, VISIBLE])
         ring = _raise_facets(hull, planes, rows, corners, by_corners, seen, point, ring)
@@ -271,10 +254,10 @@ def _insert(
             counters[WORK] += size * ring // 2
             orphan = following
         table[dead, ALIVE], table[dead, OUTSIDE], counters[FREE] = 0, counters[FREE], dead
-    return 0
+    return DONE
 
 
-@outlined
+@terse
 def _first_outside(hull: Workspace) -> int:
     """Choose the first row that is outside, and return its facet."""
     table, first, chosen = hull.table, len(hull.marks), 0
@@ -291,28 +274,18 @@ def _first_outside(hull: Workspace) -> int:
 
 @helper
 def grow(
-    hull: Workspace, planes: Planes, rows: Rows, corners: Array, options: Options, budget: int
+    hull: Workspace, planes: Planes, rows: Rows, corners: Array, how: Insertion, budget: int
 ) -> int:
-    """Insert points until none is outside. Return 0, or a status; after PAUSED, call again."""
+    """Insert points until none is outside. Return a status; after PAUSED, call again."""
     counters = hull.counters
     while counters[PENDING]:
         if counters[WORK] > budget:
             return PAUSED
-        facet = _first_outside(hull) if options.in_order else counters[CURSOR]
+        facet = _first_outside(hull) if how.in_order else counters[CURSOR]
         counters[CURSOR] = facet + 1 if facet + 1 < counters[SLOTS] else 0
         if hull.table[facet, ALIVE] and hull.table[facet, OUTSIDE] >= 0:
-            status = _insert(hull, planes, rows, corners, options, facet)
+            status = _insert(hull, planes, rows, corners, how, facet)
             if status:
                 return status
-            counters[WORK] += take_work(planes.limbs)
-    return 0
-
-
-@Kernel
-def grow_hull(
-    hull: Workspace, planes: Planes, rows: Rows, corners: Array, options: Options, budget: int
-) -> int:
-    """Do `grow`, beginning first if no facet is there yet."""
-    if not hull.counters[SLOTS]:
-        begin(hull, planes, rows, len(rows.near), corners)
-    return grow(hull, planes, rows, corners, options, budget)
+            counters[WORK] += take_work(planes)
+    return DONE

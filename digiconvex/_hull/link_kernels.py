@@ -6,10 +6,12 @@ pair with any other facet is tried on bit sets.
 
 import numpy as np
 
-from .._lattice.integers import hashed, leading_zeros, lowest_bit, popcount, word
-from .._runtime.kernel import FULL, Array, helper, inlined, terse, unsigned
+from .._runtime.intrinsics.integers import hashed, leading_zeros, lowest_bit, popcount, word
+from .._runtime.kernel import Array, helper, inlined, terse, unsigned
+from .._runtime.status import CROWDED, DONE, FULL
 from .workspace import (
     CLOCK,
+    LENGTH,
     LOCAL,
     NEIGHBOURS,
     POINTS,
@@ -24,7 +26,6 @@ from .workspace import (
 
 # Trying pairs cannot be interrupted, so it is refused past this many.
 _MOST_PAIRS = 1 << 28
-CROWDED = -4
 _ONE = np.uint64(1)
 
 
@@ -122,7 +123,10 @@ def _link_pairs(hull: Workspace, count: int, ring: int, points: int) -> bool:
                 continue
             first, second = int(table[a, RING]), int(table[b, RING])
             # In a simplex, or below four dimensions, enough shared points always span a ridge.
-            if rank > 4 and min(table[first, POINTS + 1], table[second, POINTS + 1]) > rank - 2:
+            if (
+                rank > 4
+                and min(table[first, POINTS + LENGTH], table[second, POINTS + LENGTH]) > rank - 2
+            ):
                 hull.counters[WORK] += words + min(shared, 4 * rank) * lines
                 if _third_holds(of_a, bits[b * words :], holders, common):
                     continue
@@ -134,16 +138,16 @@ def _link_pairs(hull: Workspace, count: int, ring: int, points: int) -> bool:
 
 @helper
 def link_ring(hull: Workspace, ring: int) -> int:
-    """Link the facets of the ring that meet in a ridge. Return 0, FULL or CROWDED."""
+    """Link the facets of the ring that meet in a ridge. Return DONE, FULL or CROWDED."""
     table, length = hull.table, hull.counters[RANK] - 2
     points = _number_points(hull, ring)
     width, others = 64 - leading_zeros(points | 1), 0
     for i in range(ring):  # the simplices go last, if their keys fit a word
-        if table[table[i, RING], POINTS + 1] != length or length * width > 63:
+        if table[table[i, RING], POINTS + LENGTH] != length or length * width > 63:
             table[i, RING], table[others, RING] = table[others, RING], table[i, RING]
             others += 1
     if others * ring > _MOST_PAIRS:
         return CROWDED
     if others and not _link_pairs(hull, others, ring, points):
         return FULL
-    return 0 if others == ring or _link_simplices(hull, others, ring, width) else FULL
+    return DONE if others == ring or _link_simplices(hull, others, ring, width) else FULL

@@ -1,15 +1,18 @@
 """Whether points lie in a hull, by its facets or by linear programming."""
 
-from .._lattice.arrays import compact, exact, reach_of, with_ones
+from .._exact.arrays import compact, exact, reach_of, with_ones
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task
+from .._runtime.tasks import Entry, Task, race
 from .polytope import Polytope
 from .programming import Oracle
 from .walls import Walls
 
 
-def contains(polytope: Polytope, queries: Array, programming: bool) -> Task[Array]:
-    """Mark the queries, in outer coordinates, that lie in the polytope."""
+def contains(polytope: Polytope, queries: Array, programming: bool | None) -> Task[Array]:
+    """Mark the queries, in outer coordinates, that lie in the polytope.
+
+    If `programming` is None, facets get as long as the programs should take, and then they race.
+    """
     inside = polytope.frame.holds(queries)
     if polytope.dimension == 0:
         return inside
@@ -17,9 +20,25 @@ def contains(polytope: Polytope, queries: Array, programming: bool) -> Task[Arra
     low, high = (compact(exact(corner)) for corner in polytope.box)
     inside &= ((local >= low) & (local <= high)).all(axis=1)
     local = compact(local[inside])
-    if programming:
-        inside[inside] = (yield from Oracle(polytope.points).separate(with_ones(local)))[0]
+    if programming is None:
+        pivots = len(local) * polytope.dimension
+        delay = 500_000 + pivots * (polytope.points.size / 3 + 15 * polytope.dimension**2)
+        entries = {
+            "facets": Entry(_by_facets(polytope, local), handicap=2),
+            "lp": Entry(_by_programming(polytope, local), 2 * delay),
+        }
+        inside[inside] = (yield from race(entries, lambda tick: tick.amount))[1]
     else:
-        walls = Walls((yield from polytope.facets()).planes, reach_of(polytope.box))
-        inside[inside] = yield from walls.test(local)
+        inside[inside] = yield from (_by_programming if programming else _by_facets)(
+            polytope, local
+        )
     return inside
+
+
+def _by_programming(polytope: Polytope, queries: Array) -> Task[Array]:
+    return (yield from Oracle(polytope.points).separate(with_ones(queries)))[0]
+
+
+def _by_facets(polytope: Polytope, queries: Array) -> Task[Array]:
+    walls = Walls((yield from polytope.facets()).planes, reach_of(polytope.box))
+    return (yield from walls.test(queries))

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from .._lattice.arrays import box_of, compact, exact, sorted_points, with_ones
-from .._lattice.frames import Frame, fit_frame, sampled_frame
-from .._plane import polygon
+from .._exact.arrays import box_of, compact, exact, sorted_points, whole, with_ones
+from .._exact.frames import Frame, fit_frame, sampled_frame
 from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
+from .._runtime.status import DONE
 from .._runtime.tasks import Task
 from .faces import FaceLattice
-from .facets import Facets, polytope_facets
-from .shedding import outer_points
+from .facets import Facets, facets_of, polytope_hull
+from .polygons import edges_of, polygon_of
+from .polyhedra import Polyhedra
 
 _WORTH_SAMPLING = 2048  # points, for finding their frame
 
@@ -26,15 +27,16 @@ class Polytope:
         elif self.dimension == 1:
             self.points = points[[points.argmin(), points.argmax()]]
         elif self.dimension == 2:
-            self.points = polygon.vertices_of_sorted(sorted_points(points))
+            self.points = polygon_of(points).points
         else:  # repeats only cost time, and sorting them out pays from five dimensions on
             self.points = points if self.dimension <= 4 else sorted_points(points)
+        self._hull: Polyhedra | Facets | None = None
         self._facets: Facets | None = None
         self._faces: FaceLattice | None = None
-        self._search: Task[Facets] | None = None
+        self._search: Task[Polyhedra | Facets] | None = None
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"_search": None, "_faces": None}  # a generator cannot be pickled
+        return vars(self) | dict.fromkeys(("_search", "_faces", "_hull"))  # generators and scratch
 
     @classmethod
     def fitted(cls, points: Array, frame: Frame, least_count: int) -> "Polytope":
@@ -47,32 +49,41 @@ class Polytope:
     def box(self) -> tuple[list[int], list[int]]:
         return box_of(self.points)
 
-    def facets(self) -> Task[Facets]:
-        """Find the facets. Tasks in a race share one search, and whoever runs pushes it on."""
-        if self._facets is None and self.dimension <= 2:
-            self._facets = self._planar_facets()
-        while self._facets is None:
-            search, self._search = self._search or self._find_facets(), None
+    def hull(self) -> Task[Polyhedra | Facets]:
+        """Find the hull, past 2D. Racing tasks share one search, and whoever runs pushes it on."""
+        while self._hull is None:
+            search, self._search = self._search or polytope_hull(self.points), None
             try:
                 tick = next(search)
             except StopIteration as finished:
-                self._facets = finished.value
+                self._hull = finished.value
             else:
                 self._search = search  # one that raised is never resumed
                 yield tick
-        return self._facets
+        return self._hull
 
-    def _find_facets(self) -> Task[Facets]:
-        outer = yield from outer_points(self.points)
-        if len(outer) == len(self.points):
-            return (yield from polytope_facets(self.points))
-        return (yield from polytope_facets(self.points.take(outer, axis=0))).renumbered(outer)
+    def facets(self) -> Task[Facets]:
+        if self._facets is None and self.dimension <= 2:
+            self._facets = self._planar_facets()
+        if self._facets is None:
+            hull = yield from self.hull()
+            self._facets = hull if isinstance(hull, Facets) else (yield from facets_of(hull))
+        return self._facets
 
     def vertices(self) -> Task[Array]:
         if self.dimension <= 2:
             return self.points
-        facets = yield from self.facets()
-        return self.points[(yield from facets.vertex_indices())]
+        hull = yield from self.hull()
+        return self.points[hull.vertices] if isinstance(hull, Facets) else hull.corners().table
+
+    def normalized_volume(self) -> Task[int]:
+        """Return d! times the volume in the polytope's own lattice, past 1D."""
+        hull = polygon_of(self.points) if self.dimension == 2 else (yield from self.hull())
+        if not isinstance(hull, Facets):
+            volumes, statuses = yield from hull.volumes()
+            if statuses[0] == DONE:
+                return int(volumes[0])
+        return (yield from (yield from self.faces()).normalized_volume())
 
     def faces(self) -> Task[FaceLattice]:
         if self._faces is None:
@@ -82,17 +93,16 @@ class Polytope:
 
     def _planar_facets(self) -> Facets:
         index = np.arange(len(self.points))
-        if self.dimension == 2:
-            planes = polygon.edge_planes(self.points)
-            ends = np.column_stack([index, np.roll(index, -1)]).ravel()
-            return Facets.of_planes(planes, 2 * np.append(index, len(index)), ends)
-        (low,), (high,) = self.points.tolist()
-        planes = compact(exact([[-1, low], [1, -high]]))
-        return Facets.of_planes(planes, np.arange(3), index)
+        if self.dimension == 1:
+            (low,), (high,) = self.points.tolist()
+            return Facets(compact(exact([[-1, low], [1, -high]])), np.arange(3), index, index)
+        planes = edges_of(self.points, whole(self.points)).table * (1, 1, -1)
+        ends = np.column_stack([index, np.roll(index, -1)]).ravel()
+        return Facets(compact(planes), 2 * np.append(index, len(index)), ends, index)
 
     def shadow(self) -> "Polytope":
         """Return the projection along the last axis."""
         points = self.points
         if self._facets is not None:
-            points = points.take(np.flatnonzero(np.bincount(self._facets.members)), axis=0)
+            points = points.take(self._facets.vertices, axis=0)
         return Polytope(points[:, :-1], Frame.of_axes(self.dimension - 1))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .._lattice import limbs
-from .._lattice.arrays import compact, exact, with_ones
-from .._lattice.plane_kernels import Rows
-from .._lattice.planes import Space, as_integers, select
-from .._lattice.simplex import start_simplex
+from .._exact import limbs
+from .._exact.arrays import compact, exact, with_ones
+from .._exact.hyperplane_kernels import Rows
+from .._exact.hyperplanes import Reach, as_integers, select
+from .._exact.simplex import start_simplex
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import run_parts
@@ -26,12 +26,12 @@ class Oracle:
         if pad:
             cube_corners = pad * (2 * np.eye(size, size - 1, dtype=np.int64) - 1)
             seeds = with_ones(points[0] + cube_corners)
-        space = Space.of(seeds)
-        planes, rows = space.planes(size), space.rows(seeds)
+        space = Reach.of(seeds)
+        planes, rows = space.planes(size + 1), space.rows(seeds)
         corners = start_simplex(planes, rows)
-        self._start = as_integers(planes, rows, np.arange(size))
+        self._start = as_integers(select(planes, np.arange(size)))
         self._centre = compact(exact(seeds[corners]).sum(axis=0, keepdims=True))
-        self._reach = compact(exact([Space.of(self._values).reach]) + pad)
+        self._reach = compact(exact([Reach.of(self._values).reach]) + pad)
 
     def separate(self, queries: Array) -> Task[tuple[Array, Array]]:
         """Tell which homogeneous queries are inside; give the others a facet that cuts them off."""
@@ -39,10 +39,9 @@ class Oracle:
         inside = np.zeros(len(queries), bool)
         if not len(queries):
             return inside, queries
-        space = Space.of(self._reach, self._centre, queries)
+        space = Reach.of(self._reach, self._centre, queries)
         rows = space.rows(self._values)
         first = space.load(self._start)
-        assert first.limbs
         cuts = np.empty((len(queries), *first.limbs.planes.shape[1:]), np.uint64)
         each = size * (self._values.size // 3 + 15 * size * size)  # a guess at the products
         layout = np.array([0] * (size + 1) + list(range(size)))

@@ -6,34 +6,26 @@ the s after it are those of the first simplex. The ray starts at row 0 of `rays`
 
 import numpy as np
 
-from .._lattice import limbs
-from .._lattice.plane_kernels import (
+from .._exact import limbs
+from .._exact.hyperplane_kernels import (
     ERROR,
-    Limbs,
     Planes,
     Rows,
+    copy_plane,
     fill_limbs,
     height,
     settle,
     take_work,
     turn,
 )
-from .._lattice.simplex_kernels import pivot
-from .._lattice.vectors import dot
-from .._runtime.kernel import PAUSED, SLICE, Array, Kernel, helper
+from .._exact.simplex_kernels import pivot
+from .._runtime.intrinsics.vectors import dot
+from .._runtime.kernel import SLICE, Array, Kernel, helper
+from .._runtime.status import PAUSED
 
 _CORNER = 1  # the row of `rays` that is scratch; the queries follow
 FIRST_QUERY = 2
 _INSIDE = -1
-
-
-@helper
-def _copy_plane(planes: Planes, source: int, target: int) -> None:
-    wide: Limbs = planes.limbs  # type: ignore[assignment]
-    for j in range(planes.near.shape[1]):
-        planes.near[target, j] = planes.near[source, j]
-    for j in range(len(planes.reach) if planes.near[source, ERROR] else 0):
-        limbs.copy(wide.planes[target, j], wide.planes[source, j])
 
 
 @helper
@@ -51,8 +43,8 @@ def _exits_sooner(planes: Planes, a: int, b: int, rays: Rows, query: int) -> boo
         return order > 0
     turn(planes, a, b, rays, query, spare)
     order = height(planes, spare, rays, 0)
-    wide: Limbs = planes.limbs  # type: ignore[assignment]
-    fill_limbs(wide, planes, spare, rays)
+    wide = planes.limbs
+    fill_limbs(planes, spare, rays)
     for j in range(spare):
         order = order if order else limbs.sign(wide.planes[spare, j])
     return order > 0
@@ -79,20 +71,20 @@ def _beyond(planes: Planes, plane: int, rows: Rows) -> int:
 @helper
 def _corner_beyond(planes: Planes, plane: int, rows: Rows, rays: Rows, pad: int) -> bool:
     """Set the scratch ray to a corner beyond a plane of some row's cube, if there is one."""
-    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    wide = planes.limbs
     spare, one = len(planes.reach), wide.minors[0]
-    _copy_plane(planes, plane, spare)
+    copy_plane(planes, plane, planes, spare)
     if pad:
-        fill_limbs(wide, planes, spare, rows)
+        fill_limbs(planes, spare, rows)
         entries = wide.planes[spare]
         for j in range(spare - 1):
             limbs.add_multiple(entries[spare - 1], entries[j], pad * limbs.sign(entries[j]))
-        settle(wide, planes, spare)
+        settle(planes, spare)
     row = _beyond(planes, spare, rows)
     limbs.assign(one, 1)
     for j in range(spare if row >= 0 else 0):
-        entry = rays.exact[_CORNER, j]  # type: ignore[index]
-        limbs.copy(entry, rows.exact[row, j])  # type: ignore[index]
+        entry = rays.exact[_CORNER, j]
+        limbs.copy(entry, rows.exact[row, j])
         rays.near[_CORNER, j] = rows.near[row, j]
         if pad and j < spare - 1:
             limbs.add_multiple(entry, one, pad if limbs.sign(wide.planes[spare, j]) > 0 else -pad)
@@ -114,7 +106,7 @@ def _walk(planes: Planes, rows: Rows, pad: int, rays: Rows, query: int) -> tuple
             if height(planes, plane, rays, query) > 0:  # noqa: SIM102
                 if door == _INSIDE or _exits_sooner(planes, plane, door, rays, query):
                     door = plane
-        work += len(rows.near) * size // 3 + 15 * size * size + take_work(planes.limbs)
+        work += len(rows.near) * size // 3 + 15 * size * size + take_work(planes)
         if door == _INSIDE or not _corner_beyond(planes, door, rows, rays, pad):
             return door, work
         pivot(planes, size, door, rays, _CORNER)
@@ -130,20 +122,20 @@ def locate(
     Stop after a slice of work; return the number of queries done, and of products. If that is no
     query, a call that `resumes` goes on with the walk to the first.
     """
-    wide: Limbs = planes.limbs  # type: ignore[assignment]
+    wide = planes.limbs
     size, work = len(planes.reach), 0
     for i in range(len(inside)):
         if work > SLICE:
             return i, work
         if i > 0 or not resumes:
             for plane in range(size):
-                _copy_plane(planes, size + 1 + plane, plane)
+                copy_plane(planes, size + 1 + plane, planes, plane)
         door, spent = _walk(planes, rows, pad, rays, FIRST_QUERY + i)
         work += spent
         if door == PAUSED:
             return i, work
         inside[i], door = door == _INSIDE, max(door, 0)
-        fill_limbs(wide, planes, door, rows)
+        fill_limbs(planes, door, rows)
         for j in range(size):
             limbs.copy(cuts[i, j], wide.planes[door, j])
     return len(inside), work

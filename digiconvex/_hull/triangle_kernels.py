@@ -1,37 +1,28 @@
 """Quickhull in three dimensions, on triangles.
 
 Triangle t has the plane and the corners of `Planes`. Its side i runs from corner i to the next, and
-`links[t, i]` is the triangle across it. Coplanar triangles stay apart until the end.
+`links[t, i]` is the triangle across it. Coplanar triangles stay apart.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice.plane_kernels import Planes, Rows, height, span_triangle, take_work
-from .._runtime.kernel import (
-    FULL,
-    PAUSED,
-    Array,
-    Kernel,
-    allocating,
-    helper,
-    inlined,
-    terse,
-    unsigned,
-)
+from .._exact.hyperplane_kernels import Planes, Rows, fill_limbs, height, span_triangle, take_work
+from .._runtime.kernel import Array, allocating, inlined, terse, unsigned
+from .._runtime.status import DONE, FULL, PAUSED
 
 # The further fields of `links`. A dead triangle has DEAD for its farthest point.
 _OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
 DEAD = -2
 _NEXT, _LEAVING, _MARK_FIELDS = range(3)
-SLOTS, WORK, _PENDING, _FREE, _CURSOR, _COUNTERS = range(6)
-TRIANGLE_BYTES = 4 * _LINK_FIELDS + 12  # with its distance, and its owner in `grow_mesh`
+WORK, SLOTS, _PENDING, _FREE, _CURSOR, _COUNTERS = range(6)
+TRIANGLE_BYTES = 4 * _LINK_FIELDS + 8
 
 
 class Mesh(NamedTuple):
     links: Array  # per triangle
-    distances: Array  # per triangle, of its farthest point
+    heights: Array  # per triangle, of its farthest point
     marks: Array  # per point: the next one beyond its triangle; the new triangle that leaves it
     counters: Array
 
@@ -58,9 +49,9 @@ def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
         face = unsigned(links[unsigned(i), _RING])
         distance = height(planes, face, rows, point)
         if distance > 0:
-            farther = distance > mesh.distances[face]
+            farther = distance > mesh.heights[face]
             links[face, FARTHEST] = point if farther else links[face, FARTHEST]
-            mesh.distances[face] = distance if farther else mesh.distances[face]
+            mesh.heights[face] = distance if farther else mesh.heights[face]
             mesh.marks[unsigned(point), _NEXT], links[face, _OUTSIDE] = (
                 links[face, _OUTSIDE],
                 point,
@@ -73,12 +64,47 @@ def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
 def _open(mesh: Mesh, face: int) -> None:
     line = mesh.links[unsigned(face)]
     line[_OUTSIDE] = line[FARTHEST] = line[_SEEN] = -1
-    mesh.distances[unsigned(face)] = 0.0
+    mesh.heights[unsigned(face)] = 0.0
 
 
-@helper
-def begin(mesh: Mesh, planes: Planes, rows: Rows, count: int, corners: Array) -> None:
-    """Start on the first `count` rows from a tetrahedron. Triangle i is opposite corner i."""
+@terse
+def _farthest(near: Array, edge: int) -> int:
+    """Guess the row farthest from the first, or from its line to row `edge` if that is not 0."""
+    x, y, z, best, chosen = near[0, 0], near[0, 1], near[0, 2], 0.0, 0
+    a, b, c = near[edge, 0] - x, near[edge, 1] - y, near[edge, 2] - z
+    for i in range(len(near)):
+        u, v, w = near[i, 0] - x, near[i, 1] - y, near[i, 2] - z
+        if edge:
+            u, v, w = b * w - c * v, c * u - a * w, a * v - b * u
+        if abs(u) + abs(v) + abs(w) > best:
+            best, chosen = abs(u) + abs(v) + abs(w), i
+    return chosen
+
+
+@terse
+def _first_corners(planes: Planes, rows: Rows) -> tuple[int, int, int, int]:
+    """Choose a fat tetrahedron by floats, and make sure of it exactly. A flat set's ends in 0."""
+    second, size = _farthest(rows.near, 0), len(rows.near)
+    third, fourth, best = _farthest(rows.near, second), 0, 0.0
+    for tried in range(size + 1):
+        span_triangle(planes, 0, rows, 0, second, third)
+        fill_limbs(planes, 0, rows)
+        if planes.near[0, 0] or planes.near[0, 1] or planes.near[0, 2]:
+            for i in range(size):
+                distance = abs(height(planes, 0, rows, i))
+                if distance > best:
+                    best, fourth = distance, i
+            break
+        third = min(tried, size - 1)
+    return 0, second, third, fourth
+
+
+@terse
+def begin(mesh: Mesh, planes: Planes, rows: Rows) -> bool:
+    """Start from a tetrahedron, whose triangle i is opposite corner i, unless the set is flat."""
+    corners = _first_corners(planes, rows)
+    if not corners[3]:
+        return False
     for face in range(4):
         first, second, third = (face + 1) & 3, (face + 2) & 3, (face + 3) & 3
         for _ in range(2):
@@ -90,11 +116,12 @@ def begin(mesh: Mesh, planes: Planes, rows: Rows, count: int, corners: Array) ->
         line[0], line[1], line[2], line[_RING] = third, first, second, face
         _open(mesh, face)
     pending = 0
-    for point in range(count):
+    for point in range(len(rows.near)):
         pending += _file(mesh, planes, rows, point, 4)
     counters = mesh.counters
     counters[SLOTS], counters[_PENDING], counters[_FREE] = 4, pending, -1
-    counters[WORK] = counters[_CURSOR] = 0
+    counters[WORK], counters[_CURSOR] = 10 * len(rows.near), 0
+    return True
 
 
 @inlined
@@ -162,7 +189,7 @@ def _insert(mesh: Mesh, planes: Planes, rows: Rows, start: int) -> bool:
 
 @terse
 def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
-    """Insert points until none is outside. Return 0 or FULL; after PAUSED, call again."""
+    """Insert points until none is outside. Return DONE or FULL; after PAUSED, call again."""
     counters = mesh.counters
     face = counters[_CURSOR]
     while counters[_PENDING]:
@@ -172,9 +199,9 @@ def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
                 return PAUSED
             if not _insert(mesh, planes, rows, face):
                 return FULL
-            counters[WORK] += take_work(planes.limbs)
+            counters[WORK] += take_work(planes)
         face = face + 1 if face + 1 < counters[SLOTS] else 0
-    return 0
+    return DONE
 
 
 @inlined
@@ -182,36 +209,3 @@ def across(mesh: Mesh, planes: Planes, face: int, side: int) -> int:
     """Return the far corner of the triangle across a side."""
     other, own = planes.corners[mesh.links[face, side]], planes.corners[face]
     return int(other[0]) + int(other[1]) + int(other[2]) - int(own[side]) - int(own[(side + 1) % 3])
-
-
-@helper
-def _merge(mesh: Mesh, planes: Planes, rows: Rows, owners: Array) -> None:
-    """Give each live triangle the first that is coplanar with it; the others keep -1."""
-    links = mesh.links
-    for first in range(mesh.counters[SLOTS]):
-        if links[first, FARTHEST] == DEAD or owners[first] >= 0:
-            continue
-        owners[first], links[0, _RING], waiting = first, first, 1
-        while waiting:
-            waiting -= 1
-            face = int(links[waiting, _RING])
-            for side in range(3):
-                other = links[face, side]
-                if owners[other] < 0 and not height(
-                    planes, first, rows, across(mesh, planes, face, side)
-                ):
-                    owners[other], links[waiting, _RING] = first, other
-                    waiting += 1
-
-
-@Kernel
-def grow_mesh(
-    mesh: Mesh, planes: Planes, rows: Rows, corners: Array, owners: Array, budget: int
-) -> int:
-    """Do `grow`, beginning first if no triangle is there yet, and `_merge` at the end."""
-    if not mesh.counters[SLOTS]:
-        begin(mesh, planes, rows, len(rows.near), corners)
-    status = grow(mesh, planes, rows, budget)
-    if not status:
-        _merge(mesh, planes, rows, owners)
-    return status

@@ -2,7 +2,7 @@
 
 from numba import prange
 
-from .._lattice.plane_kernels import Planes, Rows, height, take_work
+from .._exact.hyperplane_kernels import Planes, Rows, height, take_work
 from .._runtime.kernel import SLICE, Array, Kernel, helper
 from .._runtime.turns import next_turn
 
@@ -42,5 +42,5 @@ def satisfy_wide(planes: Planes, rows: Rows, out: Array, row: int) -> int:
         while plane < len(planes.near) and height(planes, plane, rows, row) <= 0:
             plane += 1
         out[row] = plane == len(planes.near)
-        row, work = row + 1, work + take_work(planes.limbs)
+        row, work = row + 1, work + take_work(planes)
     return row

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._lattice.arrays import box_of, magnitude, reach_of, with_ones
-from .._lattice.planes import Space
+from .._exact.arrays import box_of, magnitude, reach_of, with_ones
+from .._exact.hyperplanes import Reach
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
@@ -20,7 +20,7 @@ class Walls:
     def __init__(self, planes: Array, reach: list[int]) -> None:
         widest = [magnitude(column) for column in planes.T]
         bound = sum(map(int.__mul__, [*reach, 1], widest)) + max(reach + widest)
-        self._products, self._space = planes.size, Space([max(side, 1) for side in (*reach, 1)])
+        self._products, self._space = planes.size, Reach([max(side, 1) for side in (*reach, 1)])
         self._wide = self._space.load(planes) if bound >= 2**63 else None
         if self._wide is None:
             self._columns = planes.T.astype(np.int32 if bound < 2**31 else np.int64, order="C")

@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._runtime.kernel import FULL, Array, allocating, inlined, outlined, unsigned
+from .._runtime.kernel import Array, allocating, inlined, terse, unsigned
+from .._runtime.status import FULL
 
 # The fields of `table`. A list takes three: its start in the pool, its length and its room.
 POINTS, NEIGHBOURS = 0, 3
+LENGTH, _ROOM = 1, 2
 ALIVE, OUTSIDE, FARTHEST, SEEN, VISIBLE, RING, _TABLE_FIELDS = range(6, 13)
 NEXT, STAMP, LOCAL, _MARK_FIELDS = range(4)
-RANK, SLOTS, WORK, PENDING, _TOP, FREE, CURSOR, CLOCK, _COUNTERS = range(9)
+WORK, RANK, SLOTS, PENDING, _TOP, FREE, CURSOR, CLOCK, _COUNTERS = range(9)
 
 
 class Workspace(NamedTuple):
@@ -21,6 +23,7 @@ class Workspace(NamedTuple):
     scratch: Array
     centre: Array  # of the first simplex, as a row of floats
     counters: Array
+    corners: Array  # of the first simplex
 
 
 def facet_bytes(size: int) -> int:
@@ -44,38 +47,39 @@ def new_workspace(points: int, size: int, facets: int) -> Workspace:
         np.empty(facets * size * 6, np.int64),
         np.zeros((1, (size + 3) // 4 * 4)),
         np.zeros(_COUNTERS, np.int64),
+        np.empty(size, np.int64),
     )
 
 
-@outlined
+@terse
 def _move_list(
     table: Array, pool: Array, counters: Array, facet: int, field: int, need: int
 ) -> bool:
     """Give a list more room at the top of the pool, if there is any."""
-    start, length = table[facet, field], table[facet, field + 1]
+    start, length = table[facet, field], table[facet, field + LENGTH]
     top, room = counters[_TOP], max(2 * length, need, counters[RANK] + 1)
     if top + room > len(pool):
         return False
     for i in range(length):
         pool[top + i] = pool[start + i]
-    table[facet, field], table[facet, field + 2], counters[_TOP] = top, room, top + room
+    table[facet, field], table[facet, field + _ROOM], counters[_TOP] = top, room, top + room
     return True
 
 
 @inlined
 def reserve(hull: Workspace, facet: int, field: int, need: int) -> bool:
     """Make room for a list to be this long."""
-    has_room = need <= hull.table[unsigned(facet), field + 2]
+    has_room = need <= hull.table[unsigned(facet), field + _ROOM]
     return has_room or _move_list(hull.table, hull.pool, hull.counters, facet, field, need)
 
 
 @inlined
 def append(hull: Workspace, facet: int, field: int, value: int) -> bool:
     line = hull.table[unsigned(facet)]
-    length = line[field + 1]
+    length = line[field + LENGTH]
     if not reserve(hull, facet, field, length + 1):
         return False
-    hull.pool[unsigned(line[field] + length)], line[field + 1] = value, length + 1
+    hull.pool[unsigned(line[field] + length)], line[field + LENGTH] = value, length + 1
     return True
 
 
@@ -83,7 +87,7 @@ def append(hull: Workspace, facet: int, field: int, value: int) -> bool:
 def items(table: Array, facet: int, field: int) -> range:
     """Return the positions in the pool of one of a facet's lists."""
     line = table[unsigned(facet)]
-    return range(np.uint64(line[field]), np.uint64(line[field] + line[field + 1]))
+    return range(np.uint64(line[field]), np.uint64(line[field] + line[field + LENGTH]))
 
 
 @inlined
@@ -101,5 +105,11 @@ def new_facet(hull: Workspace) -> int:
     else:
         return FULL
     line = table[unsigned(facet)]
-    line[POINTS + 1], line[NEIGHBOURS + 1], line[ALIVE], line[OUTSIDE], line[SEEN] = 0, 0, 1, -1, -1
+    line[POINTS + LENGTH], line[NEIGHBOURS + LENGTH], line[ALIVE], line[OUTSIDE], line[SEEN] = (
+        0,
+        0,
+        1,
+        -1,
+        -1,
+    )
     return facet

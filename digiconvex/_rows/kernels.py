@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice import limbs
-from .._lattice.integers import lowest_bit
-from .._runtime.kernel import Array, Kernel, helper, inlined, outlined, unsigned
+from .._exact import limbs
+from .._runtime.intrinsics.integers import lowest_bit
+from .._runtime.kernel import Array, Kernel, helper, inlined, terse, unsigned
 
 
 class WideWalls(NamedTuple):
@@ -16,7 +16,7 @@ class WideWalls(NamedTuple):
     slacks: Array  # scratch per part, with lines to spare that keep the threads apart
 
 
-@outlined
+@terse
 def _clip_wide(plane: Array, row: Array, slack: Array) -> None:
     """Move an end of a row that meets the hull back to the inner side of a plane."""
     last = len(plane) - 2
@@ -55,6 +55,25 @@ def _clip_by(
 
 
 @helper
+def covering(boxes: Array, block: int, size: int, point: Array, axes: int) -> np.uint64:
+    """Return a bit for each of up to 64 boxes, set if it holds the point's first coordinates."""
+    bits = ~np.uint64(0) >> np.uint64(64 - size)
+    for j in range(axes):
+        lows, highs, value, misses = (
+            boxes[j, 0, block:],
+            boxes[j, 1, block:],
+            point[j],
+            np.uint64(0),
+        )
+        for bit in range(size):
+            misses |= np.uint64((value < lows[bit]) | (value > highs[bit])) << np.uint64(bit)
+        bits &= ~misses
+        if not bits:
+            break
+    return bits
+
+
+@helper
 def _clip_run(
     run: Array, planes: Array, wide: WideWalls | None, part: int, boxes: Array, rows: Array
 ) -> int:
@@ -64,14 +83,7 @@ def _clip_run(
             rows[row, j] = run[j]
         rows[row, axis] = run[axis] + row
     for block in range(0, boxes.shape[2], 64):
-        size = min(64, boxes.shape[2] - block)
-        above = ~np.uint64(0) >> np.uint64(64 - size)
-        for j in range(axis):
-            lows, highs, value = boxes[j, 0, block:], boxes[j, 1, block:], run[j]
-            misses = np.uint64(0)
-            for bit in range(size if above else 0):
-                misses |= np.uint64((value < lows[bit]) | (value > highs[bit])) << np.uint64(bit)
-            above &= ~misses
+        above = covering(boxes, block, min(64, boxes.shape[2] - block), run, axis)
         while above:
             facet, above = block + lowest_bit(above), above & above - np.uint64(1)
             first, last = max(run[axis], boxes[axis, 0, facet]), min(run[-1], boxes[axis, 1, facet])

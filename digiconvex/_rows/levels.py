@@ -5,10 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from .._hull.facets import Facets
-from .._hull.polytope import Polytope
-from .._hull.programming import Oracle
-from .._lattice.arrays import (
+from .._exact.arrays import (
     SAFE,
     Box,
     box_of,
@@ -19,7 +16,10 @@ from .._lattice.arrays import (
     translate,
     with_ones,
 )
-from .._lattice.limbs import to_limbs
+from .._exact.limbs import to_limbs
+from .._hull.facets import Facets
+from .._hull.polytope import Polytope
+from .._hull.programming import Oracle
 from .._runs import tables
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit

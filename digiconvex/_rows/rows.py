@@ -6,12 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from .._exact.arrays import Box, compact, exact
 from .._hull.polytope import Polytope
-from .._lattice.arrays import (
-    Box,
-    compact,
-    exact,
-)
 from .._runs import tables
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._lattice.integers import lowest_bit
-from .._lattice.vectors import change_bits
+from .._runtime.intrinsics.integers import lowest_bit
+from .._runtime.intrinsics.vectors import change_bits
 from .._runtime.kernel import Array, Kernel, ReadOnly, helper, share, unsigned
 
 

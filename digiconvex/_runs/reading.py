@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._lattice.arrays import (
+from .._exact.arrays import (
+    SAFE,
     Box,
     box_of,
     cells_of,
-    compact,
     exact,
+    magnitude,
     merge_boxes,
     pass_parts,
     reach_of,
@@ -20,14 +21,21 @@ from .._lattice.arrays import (
     spread_sample,
     streams_of,
     strides_of,
+    whole,
 )
-from .._lattice.frames import SHORT_ROWS, Frame, axis_order, fit_frame
+from .._exact.frames import Frame, axis_order, fit_frame
 from .._runtime.kernel import Array
+from .._thresholds import (
+    CELLS_PER_POINT,
+    MOST_COPIED_CELLS,
+    MOST_SORTED,
+    SHORT_ROWS,
+    SORTED_FROM,
+    THREADED_READ_FROM,
+)
 from . import reading_kernels as kernels
 from . import tables
-
-# A bitmap may take this many bits per point: half of what a planar int64 point takes.
-_BITS_PER_POINT = 64
+from .set_kernels import is_compact, read_sets
 
 
 class Runs(NamedTuple):
@@ -46,60 +54,70 @@ class Runs(NamedTuple):
 
 def mask_runs(mask: Array) -> Runs:
     """Return a mask's runs along a long axis, in a frame without its axes of length 1."""
-    if is_plain(mask):
-        return Runs(mask_table(mask), Frame.of_axes(mask.ndim))
     cells, order = along_long_rows(mask)
-    return Runs(mask_table(cells), Frame.of_axes(mask.ndim, tuple(order)))
+    return Runs(mask_table(cells), Frame.of_axes(mask.ndim, order))
 
 
-def along_long_rows(image: Array) -> tuple[Array, list[int]]:
-    """Return the image without its axes of length 1, and the order of the axes that it has now."""
-    axes = [axis for axis, side in enumerate(image.shape) if side > 1] or [0]
+def along_long_rows(image: Array) -> tuple[Array, tuple[int, ...] | None]:
+    """Return the image as it is best read, and its axes if those have changed."""
+    if image.size <= MOST_COPIED_CELLS or is_plain(image):
+        return image, None
+    axes = [axis for axis, side in enumerate(image.shape) if side > 1]
     if image.flags.f_contiguous and not image.flags.c_contiguous:
         axes.reverse()
     order = [axes[i] for i in axis_order([image.shape[axis] for axis in axes])]
     flat = [axis for axis in range(image.ndim) if axis not in order]
-    return image.transpose(order + flat).reshape([image.shape[axis] for axis in order]), order
+    return image.transpose(order + flat).reshape([image.shape[i] for i in order]), tuple(order)
 
 
 def is_plain(mask: Array) -> bool:
-    """Tell whether a mask is best read as it lies."""
     shape = mask.shape
     return mask.flags.c_contiguous and min(shape) > 1 and max(shape) <= SHORT_ROWS * shape[-1]
 
 
 def mask_table(mask: Array) -> Array:
-    size = mask.size
-    return kernels.read_runs(mask.ravel(), np.array(mask.shape), size, steps=size)
+    box = np.zeros((3, mask.ndim), np.int64)
+    box[0] = mask.shape
+    return kernels.read_runs(mask.ravel(), box, mask.size)
 
 
-def dense_runs(points: Array) -> Runs | None:
-    """Return the runs of points that are sorted, or that fill a box in some lattice basis."""
-    if runs := sorted_runs(points):
+def point_runs(points: Array, most_runs: float = math.inf, box: Box | None = None) -> Runs | None:
+    """Return the runs of few, sorted or compact points, unless they are over `most_runs`."""
+    size, dimension = points.shape
+    if size >= SORTED_FROM and (runs := sorted_runs(points)):
         return runs
-    allowance = _BITS_PER_POINT * len(points)
-    # A planar set with more runs than this is scattered, and quickhull needs less memory for it.
-    most_runs = len(points) // 8 + 4096 if points.shape[1] <= 2 else math.inf
-    box, sampled = None, 16 + 12 * points.shape[1]
-    if len(points) < 1 << 15 or cells_of(box_of(spread_sample(points, sampled))) <= allowance:
-        box = box_of(points)
-        if cells_of(box) <= allowance:
-            return boxed_runs(points, box, most_runs)
-    sample = spread_sample(points, sampled)
-    frame = fit_frame(sample)
-    if box and frame.only_translates:  # that box has been found too large
+    if size < THREADED_READ_FROM and not points.dtype.hasobject:
+        table = read_sets(points.astype(np.int64, copy=False), whole(points), False, MOST_SORTED)[0]
+        return Runs(table, Frame.of_axes(dimension, None)) if len(table) else None
+    if not is_compact(cells_of(box or box_of(_sample(points))), size):
         return None
+    box = box or box_of(points)
+    return boxed_runs(points, box, most_runs) if is_compact(cells_of(box), size) else None
+
+
+def sheared_runs(points: Array, most_runs: float = math.inf) -> Runs | None:
+    """Return the runs of points that are compact in some other lattice basis."""
+    sample, allowance = _sample(points), CELLS_PER_POINT * len(points)
+    frame = fit_frame(sample)
     if frame.dimension == 0 or cells_of(box_of(frame.local(sample))) > allowance:
         return None
     return framed_runs(points, frame, allowance, most_runs)
+
+
+def _sample(points: Array) -> Array:
+    return spread_sample(points, 16 + 12 * points.shape[1])
 
 
 def boxed_runs(points: Array, box: Box, most_runs: float = math.inf) -> Runs | None:
     """Return the runs of points through a bitmap of their box, along its length if it is long."""
     shape = shape_of(box)
     order = axis_order(shape)
-    frame = Frame.at(box[0], order)
-    table = _mark(points, frame, [shape[axis] for axis in order], most_runs)
+    frame, shape = Frame.at(box[0], order), [shape[axis] for axis in order]
+    if max(reach_of(box)) >= SAFE:
+        table = _mark(points, frame, shape, most_runs)
+    else:  # in the user's own coordinates
+        table = _mark(points, frame, shape, most_runs, [box[0][axis] for axis in order])
+        frame = Frame.of_axes(len(order), tuple(order))
     return None if table is None else Runs(table, frame)
 
 
@@ -122,15 +140,12 @@ def framed_runs(
     return None if table is None else Runs(table, frame.then(corner))
 
 
-def looks_sorted(points: Array) -> bool:
-    sample = points[:: len(points) // 8 + 1].tolist()
-    return sample == sorted(sample)
-
-
 def sorted_runs(points: Array) -> Runs | None:
     """Return the runs of points that come in lexicographic order, without repeats."""
-    table = sorted_table(points) if looks_sorted(points) else None
-    return None if table is None else Runs(compact(table), Frame.of_axes(points.shape[1]))
+    table = sorted_table(points)
+    if table is None or magnitude(table) >= SAFE:
+        return None
+    return Runs(table, Frame.of_axes(points.shape[1]))
 
 
 def sorted_table(points: Array) -> Array | None:
@@ -172,7 +187,7 @@ def _bitmap(points: Array, weights: Sequence[int], origin: Sequence[int], cells:
     """Set the bit weights·(x − origin) for each point x: its place in a box of `cells` cells."""
     constant = -sum(map(int.__mul__, weights, origin))
     form = np.array([weight % 2**64 for weight in (*weights, constant)], np.uint64)
-    parts = max(min(pass_parts(points), _BITS_PER_POINT * len(points) // cells), 1)
+    parts = max(min(pass_parts(points), CELLS_PER_POINT * len(points) // cells), 1)
     bitmaps = np.zeros((parts, cells // 64 + 1), np.uint64)
     kernels.mark_cells.in_parts(parts, points, form, bitmaps, unroll(points), steps=4 * points.size)
     for other in range(1, parts):
@@ -180,14 +195,18 @@ def _bitmap(points: Array, weights: Sequence[int], origin: Sequence[int], cells:
     return bitmaps[0]
 
 
-def _mark(points: Array, frame: Frame, shape: list[int], most_runs: float) -> Array | None:
+def _mark(
+    points: Array, frame: Frame, shape: list[int], most_runs: float, origin: list[int] | int = 0
+) -> Array | None:
     """Return the table of points whose local coordinates lie in range(shape), unless too long."""
     if points.dtype == object:
         points, frame = frame.local(points), Frame.of_axes(len(shape))
     weights, cells = np.array(strides_of(shape), object).dot(frame.forward), math.prod(shape)
     bitmap = _bitmap(points, weights.tolist(), frame.origin.tolist(), cells)
     most = int(min(most_runs, cells))
-    table = kernels.read_runs(bitmap, np.array(shape), most, steps=cells // 32 + 3 * len(points))
+    box = np.empty((3, len(shape)), np.int64)
+    box[0], box[1] = shape, origin
+    table = kernels.read_runs(bitmap, box, most, steps=cells // 32 + 3 * len(points))
     return table if len(table) else None
 
 

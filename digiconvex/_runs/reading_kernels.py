@@ -7,21 +7,21 @@ tuple as long as a point, which fixes the dimension at compile time, or empty fo
 
 import numpy as np
 
-from .._lattice.integers import lowest_bit, word
-from .._lattice.vectors import cell_bits
+from .._runtime.intrinsics.integers import lowest_bit, word
+from .._runtime.intrinsics.vectors import cell_bits
 from .._runtime.kernel import (
-    FULL,
     AnyLayout,
     Array,
     Kernel,
     ReadOnly,
-    allocating,
     helper,
     inlined,
     share,
+    stage,
     terse,
     unsigned,
 )
+from .._runtime.status import FULL
 
 Unroll = tuple[int, ...]
 _ONE = np.uint64(1)
@@ -29,7 +29,7 @@ _BLOCK = 1024
 
 
 @inlined
-def _dimension(points: Array, unroll: Unroll) -> int:
+def dimension_of(points: Array, unroll: Unroll) -> int:
     return len(unroll) if len(unroll) else points.shape[1]
 
 
@@ -122,7 +122,7 @@ def find_sorted_runs(
 def _widen_ranges(
     points: Array, start: int, stop: int, forms: Array, box: Array, unroll: Unroll
 ) -> None:
-    dimension = _dimension(points, unroll)
+    dimension = dimension_of(points, unroll)
     if points.shape[1] == dimension:  # always, but it tells the compiler the stride
         for block in range(start, stop, _BLOCK):
             for axis in range(len(forms)):
@@ -146,7 +146,7 @@ def find_ranges(
 def _mark(
     points: Array, start: int, stop: int, form: Array, bitmap: Array, cells: Array, unroll: Unroll
 ) -> None:
-    dimension = _dimension(points, unroll)
+    dimension = dimension_of(points, unroll)
     if points.shape[1] == dimension:
         for block in range(start, stop, _BLOCK):
             size = min(_BLOCK, stop - block)
@@ -177,8 +177,10 @@ def _seek(row: Array, shape: Array, number: int, previous: int) -> None:
 
 
 @terse
-def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array) -> int:
-    """Write the runs that there is room for, and return the number of all."""
+def write_runs(
+    cells: Array, total: int, shape: Array, origin: Array, row: Array, table: Array
+) -> int:
+    """Write the runs of a box at `origin` that there is room for; return the number of all."""
     last, width = len(shape) - 1, int(shape[-1])
     found, start, number, carry = 0, -1, 0, np.uint64(0)
     for axis in range(last):
@@ -201,23 +203,27 @@ def _read_runs(cells: Array, total: int, shape: Array, row: Array, table: Array)
                     min(cell, (number + 1) * width),
                 )
                 for axis in range(last):
-                    line[axis] = row[axis]
-                line[last], line[last + 1] = start - number * width, stop - 1 - number * width
+                    line[axis] = row[axis] + origin[axis]
+                shift = origin[last] - number * width
+                line[last], line[last + 1] = start + shift, stop - 1 + shift
                 found, start = found + 1, stop
             start = -1
     return found
 
 
-@allocating
-def find_runs(cells: ReadOnly, shape: Array, most: int) -> Array:
-    """Return the runs of a contiguous mask, or a bitmap with a spare word; none if over `most`."""
-    total, row = 1, np.empty(len(shape), np.int64)
+@stage
+def find_runs(cells: ReadOnly, box: Array, most: int) -> Array:
+    """Return the runs of a contiguous mask, or a bitmap with a spare word; none if over `most`.
+
+    The box is its shape, its origin, and a line of scratch.
+    """
+    total, shape = 1, box[0]
     for axis in range(len(shape)):
         total *= shape[axis]
     found = min(total // shape[-1], total // 64 + 64) + 8
     while True:  # at most twice
         table = np.empty((found, len(shape) + 1), np.int64)
-        found = _read_runs(cells, total, shape, row, table)
+        found = write_runs(cells, total, shape, box[1], box[2], table)
         if found <= len(table) or found > most:
             return table[: found if found <= most else 0]
 

@@ -3,18 +3,13 @@
 `last` is the index of that axis. A table with no further column holds single points.
 """
 
-import math
 from bisect import bisect_right
-from itertools import combinations
 
 import numpy as np
 
-from .._lattice.arrays import SAFE, box_of, compact, encode, exact, shape_of, strides_of, translate
+from .._exact.arrays import SAFE, compact, exact, translate, whole
 from .._runtime.kernel import Array
-from .table_kernels import keep_peaks, paint, subtract
-
-# Below this many runs the hull kernel is quicker than pruning for it.
-_WORTH_PRUNING = 256
+from .table_kernels import MOST_COUNTED, expand_sets, subtract_sets
 
 
 def lengths(table: Array, last: int) -> Array:
@@ -33,12 +28,7 @@ def expand(table: Array, last: int) -> Array:
     """Return the points of the table."""
     if table.shape[1] == last + 1:
         return table
-    counts = lengths(table, last).astype(np.intp)
-    firsts = table[:, : last + 1].copy()
-    firsts[:, last] -= np.cumsum(counts) - counts
-    points = np.repeat(firsts, counts, axis=0)
-    points[:, last] += np.arange(len(points))
-    return points
+    return expand_sets(table, whole(table), MOST_COUNTED, steps=size(table, last) * (last + 1))[0]
 
 
 def cut(table: Array, count: int) -> tuple[Array, Array]:
@@ -71,16 +61,6 @@ def run_ends(table: Array) -> Array:
     return ends
 
 
-def paint_runs(image: Array, table: Array, values: Array) -> None:
-    """Give the cells of each run its value, in a C-ordered image. Of two runs, the first wins."""
-    starts, sizes = encode(table, [0] * image.ndim, image.shape), lengths(table, image.ndim - 1)
-    # Values are only copied, so one build per item size serves every dtype.
-    cells, values = image.reshape(-1), values.astype(image.dtype)
-    if image.dtype != object:
-        cells, values = cells.view(f"i{image.itemsize}"), values.view(f"i{image.itemsize}")
-    paint(cells, starts, sizes, values, steps=int(sizes.sum()) // 4)
-
-
 def row_extents(table: Array) -> Array:
     """Join the runs of each row into one, gaps included."""
     changed = np.zeros(len(table) - 1, bool)
@@ -94,51 +74,6 @@ def row_extents(table: Array) -> Array:
     return rows
 
 
-def likely_vertices(table: Array) -> Array:
-    """Return points of a table of runs that have the same hull."""
-    rows, last = row_extents(table), table.shape[1] - 2
-    if last < 2 or len(rows) < _WORTH_PRUNING or rows.dtype == object:
-        return run_ends(rows)
-    low, high = box_of(rows)
-    # No neighbour is over 2 steps away along an axis, so a margin of 2 keeps all in the grid.
-    shape = [width + 4 for width in shape_of((low[:last], high[:last]))]
-    room = 8 * len(rows) + min(4**last * len(rows), 1 << 22)
-    if high[-1] - low[last] >= 2**29 or math.prod(shape) >= SAFE:
-        return run_ends(rows)
-    cells = encode(rows, [start - 2 for start in low[:last]], shape)
-    if math.prod(shape) > room:
-        return _without_midpoints(rows, cells, strides_of(shape))
-    grid, steps = np.full(math.prod(shape), -(2**30), np.int32), _neighbour_steps(strides_of(shape))
-    kept, peaks = np.empty(len(rows), np.int64), []  # the kernel lists no row twice
-    for ends in (high[-1] - rows[:, last], rows[:, -1] - low[last]):
-        peaks.append(rows.take(kept[: keep_peaks(cells, ends, steps, grid, kept)], axis=0))
-    peaks[1][:, last] = peaks[1][:, -1]
-    return compact(np.concatenate(peaks)[:, :-1])
-
-
-def _without_midpoints(rows: Array, cells: Array, steps: list[int]) -> Array:
-    """Do as `keep_peaks` does, by searching the sorted cells where a grid would be too large."""
-    peaks = []
-    for ends in (-rows[:, -2], rows[:, -1]):
-        kept = np.arange(len(rows))
-        for step in steps:
-            wanted = cells[kept] + np.array([[-step], [step]])
-            beside = np.minimum(np.searchsorted(cells, wanted), len(cells) - 1)
-            flanked = (cells[beside] == wanted).all(axis=0)
-            kept = kept[~flanked | (2 * ends[kept] > ends[beside].sum(axis=0))]
-        peaks.append(rows[kept])
-    peaks[1][:, -2] = peaks[1][:, -1]
-    return compact(np.concatenate(peaks)[:, :-1])
-
-
-def _neighbour_steps(strides: list[int]) -> Array:
-    slopes = [(1, 1), (1, -1)]
-    if len(strides) <= 3:
-        slopes += [(1, 2), (1, -2), (2, 1), (2, -1)]
-    pairs = list(combinations(strides, 2))
-    return np.array(strides + [abs(i * a + j * b) for i, j in slopes for a, b in pairs], np.int64)
-
-
 def difference(rows: Array, table: Array, cursor: int = 0) -> tuple[Array, int]:
     """Remove from whole rows the runs table[cursor:]; also return where to go on from."""
     rows = compact(rows)
@@ -146,7 +81,5 @@ def difference(rows: Array, table: Array, cursor: int = 0) -> tuple[Array, int]:
         rows = exact(rows)
     last_row = rows[-1, :-2].tolist()
     ahead = bisect_right(table, last_row, lo=cursor, key=lambda run: run[: len(last_row)].tolist())
-    runs = table[cursor:ahead].astype(rows.dtype, order="C", copy=False)
-    # Each piece ends at the end of a row or just before a run, and no two at the same one.
-    out = np.empty((len(rows) + len(runs), rows.shape[1]), rows.dtype)
-    return out[: subtract(rows, runs, out)].copy(), ahead
+    runs = table[cursor:ahead].astype(rows.dtype, copy=False)
+    return subtract_sets(rows, whole(rows), runs, whole(runs))[0].copy(), ahead

@@ -31,12 +31,14 @@ if hasattr(os, "register_at_fork"):
 class Helper(NamedTuple):
     name: Callable[..., Any]  # what kernels call
     source: Callable[..., Any]  # what is compiled in its place
-    allocates: bool
-    inline: bool | None  # always, never, or as the compiler sees fit
+    allocates: bool = False
+    inline: bool | None = None  # always, never, or as the compiler sees fit
     has_short_loops: bool = False
+    is_linked: bool = False
 
 
 unregistered: list[Helper] = []
+counts_no_references: set[Callable[..., Any]] = set()
 
 
 class _Works:
@@ -50,7 +52,7 @@ def register_helpers() -> None:
         if _Works.helpers is None:
             _Works.helpers = _helpers_work()
         while unregistered:
-            (internals.register_helper if _Works.helpers else _register_publicly)(*unregistered[-1])
+            (internals.register_helper if _Works.helpers else _register_publicly)(unregistered[-1])
             unregistered.pop()
 
 
@@ -64,21 +66,15 @@ def _helpers_work() -> bool:
         return value + 1
 
     try:
-        internals.register_helper(successor, successor, False, False, True)
+        internals.register_helper(Helper(successor, successor, False, False, True))
         return numba.njit(lambda value: successor(value), no_cfunc_wrapper=True)(1) == 2
     except Exception:
         return False
 
 
-def _register_publicly(
-    name: Callable[..., Any],
-    source: Callable[..., Any],
-    allocates: bool,
-    inline: bool | None,
-    *_: bool,
-) -> None:
-    options = {"error_model": "numpy", "forceinline": bool(inline)}
-    overload(name, jit_options=options, strict=False)(lambda *arguments: source)
+def _register_publicly(helper: Helper) -> None:
+    options = {"error_model": "numpy", "forceinline": bool(helper.inline)}
+    overload(helper.name, jit_options=options, strict=False)(lambda *arguments: helper.source)
 
 
 def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
@@ -113,6 +109,10 @@ def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any
         return _compiled(dispatcher, signatures)
 
 
+if internals:
+    internals.Linking.compile = lambda source, arguments: build(source, False, [arguments])
+
+
 def _version(parallel: bool) -> str:
     return f"{storage.DIGEST}_{int(parallel)}{int(bool(numba.config.BOUNDSCHECK))}"
 
@@ -123,6 +123,7 @@ def _disk_cache(source: Callable[..., Any], parallel: bool) -> Any:
 
 def _dispatcher(source: Callable[..., Any], parallel: bool, cache: bool = False) -> Any:
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options["_nrt"] = source not in counts_no_references
     return numba.njit(source, parallel=parallel, cache=cache, **options)
 
 

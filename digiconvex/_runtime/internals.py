@@ -10,10 +10,12 @@ import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from copy import copy
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numba
+from llvmlite import binding
 from numba import types
 from numba.core import compiler, serialize
 from numba.core.caching import NullCache
@@ -52,43 +54,67 @@ class _Ingredient(JITCodeLibrary):
         self._finalized = True
 
 
-def register_helper(
-    name: Callable[..., Any],
-    source: Callable[..., Any],
-    allocates: bool,
-    inline: bool | None,
-    has_short_loops: bool = False,
-) -> None:
-    """Make calls of `name` from compiled code run `source`."""
+class Linking:
+    """Calls between our own kernels go by symbol, so that a large callee is compiled only once.
+
+    Users' code may be cached where we cannot define those symbols first, so it gets copies.
+    """
+
+    is_on = False
+    callees: ClassVar[dict[str, tuple[Callable[..., Any], tuple[Any, ...]]]] = {}
+    compile: Callable[[Callable[..., Any], tuple[Any, ...]], Any]
+
+
+@cache
+def _link(source: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[str, Any]:
+    """Load or compile a callee, and return the symbol that now stands for it, and its build."""
+    result = Linking.compile(source, arguments).overloads[arguments]
+    symbol = f"digiconvex.{source.__name__}.{_hashed(source.__module__, arguments)}"
+    binding.add_symbol(symbol, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+    Linking.callees[symbol] = source, arguments
+    return symbol, result
+
+
+def register_helper(helper: Any) -> None:
+    """Make calls of a `compiler.Helper`'s name from compiled code run its source."""
+    source = helper.source
 
     @cache
-    def build(arguments: tuple[Any, ...]) -> Any:
+    def build(arguments: tuple[Any, ...], links: bool) -> Any:
+        if links and helper.is_linked:
+            return _link(source, arguments)[1]
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.forceinline, flags.error_model = allocates, bool(inline), "numpy"
+        flags.nrt, flags.forceinline = helper.allocates, bool(helper.inline)
+        flags.error_model = "numpy"
         flags.no_rewrites = types.none not in arguments  # of the rewrites, only pruning is needed
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _Ingredient(target.codegen(), source.__qualname__)
-        library.has_short_loops = has_short_loops
+        library.has_short_loops = helper.has_short_loops
         return compiler.compile_extra(typing, target, source, arguments, None, flags, {}, library)
 
     class Typing(AbstractTemplate):
-        key = name
+        key = helper.name
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
             kinds = zip(arguments, source.__annotations__.values(), strict=False)
-            widened = (_widened(given, kind, bool(inline)) for given, kind in kinds)
-            return build(tuple(map(types.unliteral, widened))).signature
+            widened = (_widened(given, kind, bool(helper.inline)) for given, kind in kinds)
+            return build(tuple(map(types.unliteral, widened)), Linking.is_on).signature
 
-    infer_global(name, types.Function(Typing))
+    infer_global(helper.name, types.Function(Typing))
 
-    @lower_builtin(name, types.VarArg(types.Any))
+    @lower_builtin(helper.name, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = build(signature.args)
-        context.add_linking_libs([result.library])
-        if inline is False:
-            context.declare_function(builder.module, result.fndesc).attributes.add("noinline")
-        return context.call_internal(builder, result.fndesc, signature, values)
+        result = build(signature.args, Linking.is_on)
+        callee = result.fndesc
+        if Linking.is_on and helper.is_linked:
+            callee = copy(callee)
+            callee.mangled_name = _link(source, signature.args)[0]
+        else:
+            context.add_linking_libs([result.library])
+        if helper.inline is False:
+            context.declare_function(builder.module, callee).attributes.add("noinline")
+        return context.call_internal(builder, callee, signature, values)
 
 
 def _widened(given: Any, annotation: Any, inline: bool) -> Any:
@@ -97,32 +123,37 @@ def _widened(given: Any, annotation: Any, inline: bool) -> Any:
         return types.int64
     if annotation is float:
         return types.float64
-    if "any layout" in getattr(annotation, "__metadata__", ()):
+    notes = getattr(annotation, "__metadata__", ())
+    if "any layout" in notes:
         return given.copy(layout="A", readonly=True)
-    return given
+    return given.copy(readonly=True) if "read-only" in notes else given
 
 
 @contextmanager
 def hurried() -> Iterator[None]:
     """Spare Numba typing the same call over and over, and Python searching its work for garbage."""
+    if Linking.is_on:  # this is the callee of another build
+        yield
+        return
     typing = cpu_target.typing_context
     resolve = typing.resolve_function_type
 
     def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
-        if keywords:
+        if keywords or isinstance(function, str):  # as for a constant slice, which has no hash
             return resolve(function, arguments, keywords)
         key = (function, *arguments)
         if _RESOLVED.get(key) is None:
             _RESOLVED[key] = resolve(function, arguments, keywords)
         return _RESOLVED[key]
 
-    typing.resolve_function_type = remembered
+    typing.resolve_function_type, Linking.is_on = remembered, True
     collecting = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
         del typing.resolve_function_type
+        Linking.is_on = False
         if collecting:
             gc.enable()
 
@@ -145,9 +176,11 @@ class DiskCache(NullCache):
         context.refresh()
         for file in storage.folders().find(self._name(signature, context.codegen())):
             try:
-                stored = pickle.loads(file.read_bytes())
+                callees, stored = pickle.loads(file.read_bytes())
             except Exception:  # damaged
                 continue
+            for callee in callees:
+                _link(*callee)
             return compiler.CompileResult._rebuild(context, *stored)
         return self._on_miss()
 
@@ -155,10 +188,12 @@ class DiskCache(NullCache):
         if not (folder := storage.folders().writable):
             return
         file = folder / self._name(signature, result.codegen)
+        names = (function.name for function in result.library._final_module.functions)
+        callees = [Linking.callees[name] for name in names if name in Linking.callees]
         draft = file.with_suffix(f".{os.urandom(6).hex()}")
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(serialize.dumps(result._reduce()))
+            draft.write_bytes(serialize.dumps((callees, result._reduce())))
             os.replace(draft, file)
             builds = folder.glob(f"{self._stem}*.nbc")
             others = [other for other in builds if self._version not in other.name]

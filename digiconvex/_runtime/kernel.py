@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from functools import partial
 from typing import Annotated, Any, TypeVar
 
 import numba
@@ -26,11 +27,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # An index known not to be negative, which spares compiled code the test for counting from the end.
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 
-# What a kernel returns in place of a result.
-WIDE = -1  # a number would outgrow its proven bound
-FULL = -2  # the workspace is too small
-PAUSED = -3  # the work budget is spent
-
 # The products, of a nanosecond or two each, after which a kernel hands back to hear Ctrl-C.
 SLICE = 20_000_000
 
@@ -39,29 +35,31 @@ _PATIENCE, _STEP = 0.6, 1e-6
 _NOTICE_DELAY = 1.0
 
 
-def _marker(
-    allocates: bool, inline: bool | None, short: bool = False
-) -> Callable[[Function], Function]:
+def _marker(**traits: Any) -> Callable[[Function], Function]:
     def mark(function: Function) -> Function:
-        compiler.unregistered.append(compiler.Helper(function, function, allocates, inline, short))
+        compiler.unregistered.append(compiler.Helper(function, function, **traits))
+        if traits.get("is_linked") and not traits.get("allocates"):
+            compiler.counts_no_references.add(function)
         return function
 
     return mark
 
 
 # These make a function callable from kernels, and leave it plain Python elsewhere.
-helper = _marker(False, None)  # it may make no array, and in return counts no references
-inlined = _marker(False, True)  # for the few lines that sit in an inner loop
-outlined = _marker(False, False)  # for what is long or rare, and would only bloat its callers
-allocating = _marker(True, None)
-terse = _marker(False, False, True)  # for loops of a few steps, which unrolling would only slow
+helper = _marker()  # it may make no array, and in return counts no references
+inlined = _marker(inline=True)  # for the few lines that sit in an inner loop
+terse = _marker(inline=False, has_short_loops=True)  # for loops that unrolling would only slow
+allocating = _marker(allocates=True)
+# These two are compiled and cached on their own, once for all the kernels that call them.
+linked = _marker(is_linked=True)
+stage = _marker(is_linked=True, allocates=True)
 
 
 def compiled_as(source: Callable[..., Any]) -> Callable[[Function], Function]:
     """Give a definition on Python integers the machine-word form that kernels use in its place."""
 
     def mark(definition: Function) -> Function:
-        compiler.unregistered.append(compiler.Helper(definition, source, False, False))
+        compiler.unregistered.append(compiler.Helper(definition, source, inline=False))
         return definition
 
     return mark
@@ -72,8 +70,11 @@ class Kernel:
 
     eager = False  # whether to compile even for the smallest input
 
-    def __init__(self, source: Callable[..., Any], parallel: bool = False) -> None:
-        self._source, self._parallel = source, parallel
+    def __init__(
+        self, source: Callable[..., Any], weight: float = 1, parallel: bool = False
+    ) -> None:
+        """Interpreted, it takes about `weight` steps for each entry of its first array."""
+        self._source, self._weight, self._parallel = source, weight, parallel
         kinds = list(source.__annotations__.values())[: source.__code__.co_argcount]
         self._kinds = kinds
         arrays = (i for i, kind in enumerate(kinds) if kind in (Array, ReadOnly, AnyLayout))
@@ -84,8 +85,12 @@ class Kernel:
         self._interpreted, self._cached = 0.0, None
         self.latest: Any = None  # the build last made, for callers that cannot spare 300 ns
 
+    @classmethod
+    def weighing(cls, weight: float) -> Callable[[Callable[..., Any]], "Kernel"]:
+        return partial(cls, weight=weight)
+
     def __call__(self, *arguments: Any, steps: float | None = None) -> Any:
-        """Run the kernel. It takes about `steps` steps; by default, one per input entry."""
+        """Run the kernel. Pass its `steps` where the size of its first array misjudges them."""
         if build := self._builds.get(self._key(arguments)):
             try:
                 return build(*arguments)
@@ -122,6 +127,8 @@ class Kernel:
         if self._first is None:
             return None
         array = arguments[self._first]
+        if not self._layouts:
+            return array.dtype
         layout = array.flags.num & self._layouts
         return array.dtype, layout & 1 or layout
 
@@ -133,7 +140,7 @@ class Kernel:
         if self._cached is None:
             self._cached = compiler.is_cached(self._source, self._parallel)  # type: ignore
         if steps is None:
-            steps = 0 if self._first is None else arguments[self._first].size
+            steps = 0 if self._first is None else self._weight * arguments[self._first].size
         return not self._cached and self._interpreted + steps * _STEP < _PATIENCE
 
     def _build_for(self, arguments: tuple[Any, ...]) -> Any:

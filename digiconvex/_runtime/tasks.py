@@ -16,7 +16,7 @@ _BAR_DELAY = 2.0
 
 
 class Unit(Enum):
-    """What algorithms count their work in. `_auto.costs` has the price of each."""
+    """What algorithms count their work in. `_route.costs` has the price of each."""
 
     PRODUCT = auto()  # one term of a plane's product with a point, in a kernel
     ROW = auto()  # a row of a hull, bounded by facets

@@ -9,13 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from .._hull.facets import cone_facets
-from .._hull.membership import contains
-from .._hull.polytope import Polytope
-from .._hull.programming import Oracle
-from .._hull.walls import Walls
-from .._lattice.arrays import (
-    as_result,
+from .._exact.arrays import (
     box_of,
     compact,
     decode,
@@ -25,23 +19,24 @@ from .._lattice.arrays import (
     multiply,
     reach_of,
     shape_of,
-    sorted_points,
     strides_of,
     with_ones,
 )
-from .._lattice.frames import Frame, to_flint
-from .._lattice.simplex import fat_simplex
-from .._pointset import PointSet
+from .._exact.frames import Frame, to_flint
+from .._exact.simplex import fat_simplex
+from .._hull.membership import contains
+from .._hull.polytope import Polytope
+from .._hull.programming import Oracle
+from .._hull.walls import Walls
 from .._runs import tables
 from .._runtime import memory
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, TooLargeError, Unit, unmeasured
 from .._runtime.threads import parts_for
+from .._thresholds import MOST_FACET_DIMENSIONS
 from .kernels import find_neighbours
 
-# The facets of hull + cube come from 2^d projections; past this, linear programming is cheaper.
-_MAX_FACET_DIMENSION = 6
 # A scan that must visit more points, or grow more layers, than this would take hours.
 _MAX_POINTS, _MAX_LAYERS = 10**11, 10**8
 # An early exit gets this long, in microseconds, to end such a scan.
@@ -53,12 +48,13 @@ Test = Callable[[Array], Task[Array]]
 class Scan:
     """The scan of one non-empty set, in its reduced frame or in the user's coordinates."""
 
-    def __init__(self, points: PointSet, reduce: bool) -> None:
-        polytope = points.polytope
+    def __init__(
+        self, polytope: Polytope, table_in: Callable[[Frame], Array], reduce: bool
+    ) -> None:
         self._polytope, self._reduced = polytope, reduce and polytope.dimension > 0
-        self.frame = polytope.frame if self._reduced else Frame.of_axes(points.dimension)
+        self.frame = polytope.frame if self._reduced else Frame.of_axes(len(polytope.frame.origin))
         self._corners = polytope.points if self._reduced else polytope.frame.outer(polytope.points)
-        self._table = points.table_in(self.frame)
+        self._table = table_in(self.frame)
         box = box_of(self._corners)
         self._low = [low - 2 for low in box[0]]  # S′ stays in the box; its neighbours nearly do
         self._shape = [width + 4 for width in shape_of(box)]
@@ -148,20 +144,17 @@ class Scan:
 
     def _hull_test(self, interior: bool) -> Task[Test]:
         polytope = self._polytope
-        programming = polytope.dimension > _MAX_FACET_DIMENSION and not interior
+        programming = polytope.dimension > MOST_FACET_DIMENSIONS and not interior
         if polytope.dimension and not programming:
-            planes = (yield from polytope.facets()).planes.copy()
-            planes[:, -1] += int(interior)
-            if not self._reduced:
-                planes = polytope.frame.outer_planes(planes)
-                equations = polytope.frame.equations()
-                planes = np.vstack([planes, equations, -equations])
-            return Walls(planes, self._reach).test
+            walls = (
+                _walls(polytope, interior) if self._reduced else _outer_walls(polytope, interior)
+            )
+            return Walls((yield from walls), self._reach).test
         return lambda points: contains(polytope, self.frame.outer(points), programming)
 
     def _surround_test(self) -> Task[Test]:
         dimension = len(self._shape)
-        if dimension > _MAX_FACET_DIMENSION:
+        if dimension > MOST_FACET_DIMENSIONS:
             doubling = 2 * np.eye(dimension, dtype=object)
             oracle = Oracle(multiply(self._corners, doubling), pad=1)
 
@@ -180,7 +173,7 @@ class Scan:
         Every facet of hull + cube is parallel to one of them.
         """
         dimension, corners = len(self._shape), self._corners
-        blocks, (low, high) = [], box_of(corners)
+        blocks = []
         for count in range(dimension, 0, -1):
             for axes in map(list, combinations(range(dimension), count)):
                 if count == dimension and self._reduced:
@@ -189,22 +182,28 @@ class Scan:
                 elif self._reduced:  # so every projection has full dimension
                     shadow = Polytope(corners[:, axes], Frame.of_axes(count))
                     walls = (yield from shadow.facets()).planes
-                elif count == 1:
-                    walls = compact(exact([[-1, low[axes[0]]], [1, -high[axes[0]]]]))
                 else:
-                    rows = with_ones(sorted_points(corners[:, axes]))
-                    walls = (yield from cone_facets(rows, of_points=True)).walls()
+                    shadow = Polytope.fitted(corners[:, axes], Frame.of_axes(count), 0)
+                    walls = yield from _outer_walls(shadow, False)
                 blocks.append(np.zeros((len(walls), dimension + 1), walls.dtype))
                 blocks[-1][:, [*axes, -1]] = walls
         planes = compact(np.vstack(blocks))
         return planes if abs(planes).max() < 2**55 else exact(planes)
 
 
-def surrounding(points: PointSet) -> Task[Array]:
-    """List S′ in the user's coordinates."""
-    if points.is_empty:
-        return points.points()
-    return as_result((yield from Scan(points, reduce=False).surrounding_set()))
+def _walls(polytope: Polytope, interior: bool) -> Task[Array]:
+    planes = (yield from polytope.facets()).planes.copy()
+    planes[:, -1] += int(interior)
+    return planes
+
+
+def _outer_walls(polytope: Polytope, interior: bool) -> Task[Array]:
+    """Return inequalities that describe a hull, flat or not, in its outer coordinates."""
+    equations = polytope.frame.equations()
+    walls = [equations, -equations]
+    if polytope.dimension:
+        walls.append(polytope.frame.outer_planes((yield from _walls(polytope, interior))))
+    return np.vstack(walls)
 
 
 def _neighbours(layer: Array, previous: Array, steps: Array) -> Array:

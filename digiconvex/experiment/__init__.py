@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._input import Seed, as_count
+from .._api.input import Seed, as_count
 from .._runtime.tasks import Task, Tick, Unit, finish
 from . import _checkpoint as storage
 from ._chunks import MISSING, Outcome, Sampler, Statistic

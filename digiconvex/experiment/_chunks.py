@@ -10,13 +10,12 @@ import numpy as np
 
 from .. import random
 from .._api.batch import Batch, as_batch
-from .._auto.batch import count_sets, describe_sets, mask_slices
-from .._input import as_array, as_integers
-from .._runs.grouping import Block, as_block
+from .._api.input import as_array, as_integers
+from .._route.batch import FACTS, count_sets, describe_sets, mask_slices
+from .._runs.blocks import Block, as_block
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
-from .._whole.jobs import FACTS
 from ..random import _families
 
 Sampler = Callable[..., Any]
@@ -75,7 +74,7 @@ def _measured(block: Block | Array, statistic: Statistic) -> tuple[Array, Array 
     if isinstance(statistic, str):
         return total - n_points, {"n_points": n_points, "n_lattice_points": total}.get(statistic)
     values = as_array(
-        statistic(Batch(*(array.copy() for array in as_block(block).points()))), "the statistic"
+        statistic(Batch(*(array.copy() for array in as_block(block).points()[:2]))), "the statistic"
     )
     if values.shape != total.shape:
         raise ValueError(

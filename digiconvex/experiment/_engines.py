@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from .._auto.batch import STATISTICS
-from .._input import as_count
+from .._api.input import as_count
+from .._route.batch import STATISTICS
 from .._runtime.heap import reusing_memory
 from .._runtime.threads import limited, run_parts, thread_count
 from ._chunks import Chunk, Outcome, Sampler, Statistic, family_of, run_chunk

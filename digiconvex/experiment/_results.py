@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._lattice.arrays import as_result, exact
+from .._exact.arrays import as_result, exact
 from .._runtime.kernel import Array
 from ..plot._canvas import HULL_COLOUR, MISSING_COLOUR, SET_COLOUR, new_axes
 from ._chunks import MISSING

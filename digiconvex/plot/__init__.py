@@ -6,17 +6,16 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._auto import listing
-from .._auto.regions import with_hulls
-from .._chunks.regions import region_table
-from .._chunks.sources import as_chunked
-from .._input import Points, as_labels, as_source, require_plane
-from .._plane.steps import steps_of
-from .._pointset import PointSet
+from .._api.chunked import as_chunked
+from .._api.input import Points, as_labels, as_source, require_plane
+from .._api.region_table import region_table
+from .._quickhull.steps import steps_of
+from .._regions.images import with_hulls
+from .._route import listing
+from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
-from .._scan.scan import surrounding
 from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas, new_axes
 
 if TYPE_CHECKING:
@@ -138,7 +137,7 @@ def surrounding_set(points: Points, ax: "Axes | None" = None) -> "Axes":
     '|S′| = 4, |S| = 2'
     """
     members = PointSet(as_source(points))
-    around = finish(surrounding(members))
+    around = finish(listing.surrounding(members))
     canvas = Canvas(ax, around, members.is_mask)
     if not members.is_empty:
         canvas.points(around, FAINT_COLOUR, "S′", marker="s")

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .._auto import listing
+from .._exact.arrays import box_of, exact, shape_of, spread_sample, translate
 from .._hull.polytope import Polytope
-from .._lattice.arrays import box_of, exact, shape_of, spread_sample, translate
-from .._pointset import PointSet
+from .._route import listing
+from .._route.pointset import PointSet
 from .._runs import tables
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array

@@ -13,10 +13,10 @@ from typing import Any, overload
 import numpy as np
 
 from .._api.batch import Batch, as_batch
-from .._input import Points, Seed, as_count, as_dimension, as_points
-from .._lattice.arrays import as_result, dtype_for, magnitude
+from .._api.input import Points, Seed, as_count, as_dimension, as_points
+from .._exact.arrays import as_result, dtype_for, magnitude
 from .._runs import tables
-from .._runs.grouping import as_block
+from .._runs.blocks import as_block
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.progress import showing

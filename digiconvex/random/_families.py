@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._api.census import planar_box
-from .._auto.filling import hull_runs
-from .._input import as_count, as_dimension, as_shape
-from .._polygons import counting
-from .._polygons.program import MOST_CELLS
-from .._runs.grouping import Block
+from .._api.input import as_count, as_dimension, as_shape
+from .._census import counting
+from .._census.program import MOST_CELLS
+from .._route.batch import hull_runs
+from .._runs.blocks import Block
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._lattice.integers import cross, widen
+from .._runtime.intrinsics.integers import cross, widen
 from .._runtime.kernel import Array, Kernel, helper, inlined, unsigned
 
 

@@ -192,9 +192,9 @@ def test_showing_a_report_computes_nothing():
         assert "not digital convex" in text
         assert "n_missing" not in text
     assert not {"witness", "hull", "n_lattice_points"} & set(vars(report))
-    assert (report.n_missing, report.witness) == (12, (0, 2))
+    assert (report.n_missing, report.witness) == (12, (0, 1))
     assert "<th>n_missing</th><td>12</td>" in report._repr_html_()
-    assert "(0, 2)" in repr(report)
+    assert "(0, 1)" in repr(report)
 
 
 @pytest.mark.compiled

@@ -19,9 +19,10 @@ import zarr
 from PIL import Image
 
 import digiconvex as dc
-from digiconvex._chunks import sources, streams
+from digiconvex._api import chunked as sources
 from digiconvex._cli import main
 from digiconvex._files import raster
+from digiconvex._regions import streams
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 LABELS = np.zeros((12, 40), np.uint8)

@@ -24,7 +24,7 @@ def test_facets_from_the_outside(dimension):
         distinct = np.array(naive.points, object if scale > 1 else int)
         found = finish(facets._from_outside(distinct))
         assert {(*plane[:-1], -plane[-1]) for plane in rows(found.planes)} == naive.facets
-        assert rows(distinct[finish(found.vertex_indices())]) == naive.vertices()
+        assert rows(distinct[found.vertices]) == naive.vertices()
 
 
 @pytest.mark.compiled

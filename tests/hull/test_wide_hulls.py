@@ -103,7 +103,7 @@ def test_no_int64_input_is_interpreted(monkeypatch):
 
 @pytest.mark.compiled
 @pytest.mark.parametrize(
-    ("kernel", "question"), [("_reduce_some", "inequalities"), ("_add_pyramids", "volume")]
+    ("kernel", "question"), [("write_inequalities", "inequalities"), ("add_pyramids", "volume")]
 )
 def test_work_in_limbs_hands_back_to_hear_ctrl_c(kernel, question, monkeypatch):
     """A plane of these takes some 400,000 products, so a slice has room for about 50."""
@@ -131,8 +131,8 @@ def test_a_linear_program_that_takes_many_slices(monkeypatch):
 
     monkeypatch.setattr(programming, "locate", spy)
     generator = random.Random(0)
-    points = 2 * np.array([[generator.getrandbits(260) for _ in range(12)] for _ in range(40)])
+    points = 2 * np.array([[generator.getrandbits(260) for _ in range(16)] for _ in range(60)])
     top = points[points[:, 0].argmax()]
-    queries = [(points[0] + points[1]) // 2, top, top + np.eye(12, dtype=object)[0]]
+    queries = [(points[0] + points[1]) // 2, top, top + np.eye(16, dtype=object)[0]]
     assert dc.in_convex_hull(points, queries).tolist() == [True, True, False]
     assert any(resumed)

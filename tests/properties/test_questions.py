@@ -88,6 +88,14 @@ def test_verdicts_counts_and_lists(draw):
 
 
 @cases(250)
+def test_the_method_is_that_of_the_set_and_not_of_its_form(draw):
+    shape = draw(sets.shapes())
+    points = draw(sets.one_of(sets.ORDERS))(draw(sets.generators), shape.points)
+    mask = draw(sets.one_of(sets.IMAGE_FORMS))(shape.mask())
+    assert dc.check(mask).method == dc.check(points).method
+
+
+@cases(250)
 def test_named_methods(draw):
     shape = draw(sets.shapes(dimensions=(1, 2, 2, 3, 3, 4, 5), cells=3000))
     points, move = draw(sets.given_as(shape))
@@ -204,6 +212,19 @@ def test_batches_and_compiled_calls(draw):
     assert {name: column.tolist() for name, column in dc.describe_batch(batch).items()} == expected
     assert dc.count_lattice_points_batch(batch).tolist() == expected["n_lattice_points"]
     assert dc.is_digital_convex_batch(batch).tolist() == [not n for n in expected["n_missing"]]
+    hulls = dc.convex_hull_batch(batch)
+    lists = [
+        (dc.lattice_points_batch(batch), dc.lattice_points),
+        (dc.missing_points_batch(batch), dc.missing_points),
+        (hulls.vertices, lambda points: dc.convex_hull(points).vertices),
+        (hulls.inequalities, lambda points: dc.convex_hull(points).inequalities),
+    ]
+    for (lines, offsets), alone in lists:
+        assert list(map(rows, np.split(lines, offsets[1:-1]))) == [
+            rows(alone(one)) for one in batch
+        ]
+    assert [hull.volume * factorial(dimension) for hull in hulls] == expected["normalized_volume"]
+    assert dc.is_fully_convex_batch(batch).tolist() == list(map(dc.is_fully_convex, batch))
 
 
 @cases(600)

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
+from digiconvex._route.small_kernels import judge_table
 from digiconvex._runtime import compiler
-from digiconvex._whole.plane_kernels import solve_one_plane
 
 from ..probes import PREAMBLE, output, start
 
@@ -24,10 +24,11 @@ def test_importing_compiles_nothing_and_loads_no_extra(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-# The count of a triangle by a kernel that is too busy to interpret, and whether it was loaded.
+# The count of a triangle by one compiled kernel, and whether it was loaded.
 BUSY = """
-        from digiconvex._whole.batch_kernels import solve_planes as kernel
-        print(dc.count_lattice_points_batch(np.tile([(0, 0), (4, 0), (0, 4)], (10**5, 1, 1)))[0])
+        from digiconvex._hull.polygon_kernels import measure_polygons as kernel
+        triangle = np.array([(0, 0), (4, 0), (0, 4)])
+        print(kernel(triangle, np.array([0, 3]), True, steps=np.inf)[0][0, 0, 0])
         print(len(kernel.latest.stats.cache_hits))
 """
 
@@ -92,7 +93,7 @@ def test_a_changed_zip_does_not_run_stale_kernels(kind, tmp_path):
 
     assert zipped_and_run(2) == [["15", "0"], ["15", "1"]]
     shutil.rmtree(source.parent / "__pycache__", ignore_errors=True)
-    source.write_text(source.read_text().replace("= boundary = 0", "= boundary = 1"))
+    source.write_text(source.read_text().replace("+ widen(2)", "+ widen(4)"))
     assert zipped_and_run(1) == [["16", "0"]]
 
 
@@ -100,7 +101,8 @@ def test_an_edit_in_any_folder_changes_the_key_of_the_cache(tmp_path):
     package = copy_of_the_package(tmp_path)
     code = """
         import pathlib
-        from digiconvex._runtime import compiler, storage
+        from digiconvex._runtime import compiler
+        from digiconvex._runtime import storage
         files = sorted(pathlib.Path(dc.__file__).parent.rglob("*.py"))
         keys = {compiler._version(False)}
         for file in files:
@@ -119,7 +121,7 @@ def test_this_numba_takes_the_fast_way():
     compiler.register_helpers()
     assert compiler._Works.helpers
     assert dc.is_digital_convex(np.array([(0, 0)]))
-    assert "Disk" in type(solve_one_plane.latest._cache).__name__
+    assert "Disk" in type(judge_table.latest._cache).__name__
 
 
 @pytest.mark.parametrize(
@@ -147,13 +149,9 @@ def test_an_upgrade_under_a_running_process_does_not_poison_the_cache(tmp_path):
     (source,) = (path for path in package.rglob("*.py") if "def pick(" in path.read_text())
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
     settings |= {"PYTHONSAFEPATH": "1", "PYTHONDONTWRITEBYTECODE": "1"}
-    count = (
-        "print(dc.count_lattice_points_batch(np.tile([(0, 0), (4, 0), (0, 4)], (10**5, 1, 1)))[0])"
-    )
     upgrade = f"""
         path = __import__("pathlib").Path({str(source)!r})
-        path.write_text(path.read_text().replace("= boundary = 0", "= boundary = 1"))
-        {count}
+        path.write_text(path.read_text().replace("+ widen(2)", "+ widen(4)"))
     """
-    assert output(start(upgrade, **settings)) == "15"
-    assert output(start(" " + count, **settings)) == "16"
+    assert output(start(upgrade + BUSY, **settings)).split() == ["15", "0"]
+    assert output(start(BUSY, **settings)).split() == ["16", "0"]

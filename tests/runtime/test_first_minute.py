@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
+from digiconvex._runtime import storage
 
 from .. import agreement, oracle
 from ..probes import output, start
@@ -42,10 +43,10 @@ def test_small_input_compiles_nothing(tmp_path):
 
 def test_a_loop_over_small_sets_ends_up_compiled(tmp_path):
     code = """
-        from digiconvex._whole.plane_kernels import solve_one_plane as kernel
+        from digiconvex._route.small_kernels import judge_table as kernel
         calls = 0
         while not kernel.latest:
-            calls += dc.is_digital_convex([(0, 0), (1, 0), (5, 1)])
+            calls += dc.is_digital_convex(np.array([(0, 0), (1, 0), (5, 1)]))
         print(calls > 1)
     """
     assert output(start(code, NUMBA_CACHE_DIR=str(tmp_path))) == "True"
@@ -100,6 +101,8 @@ def test_after_precompile_ordinary_calls_only_load():
         print([found.data["dispatcher"].__name__ for _, found in recorder.buffer])
     """
     assert output(start(code)) == "[]"
+    # Numba's own index would mean that a kernel had failed to build the fast way.
+    assert not list(storage.folders().find(f"*{storage.DIGEST}*.nbi"))
 
 
 @pytest.mark.usefixtures("interpreted")

@@ -53,6 +53,7 @@ def test_caps_of_control_groups(tmp_path, groups, files):
 
 
 def test_the_memory_of_a_machine_without_sysconf(monkeypatch):
+    pytest.importorskip("psutil")  # which on Linux needs sysconf to load
     expected = memory._machine()
     monkeypatch.delattr(os, "sysconf")
     assert memory._machine() == pytest.approx(expected, rel=0.01)

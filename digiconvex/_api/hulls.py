@@ -1,0 +1,82 @@
+"""The convex hulls of many sets."""
+
+import operator
+from collections.abc import Iterator
+
+from numpy.typing import ArrayLike
+
+from .._route import batch
+from .._runs.blocks import Block
+from .._runtime.lazy import lazy
+from .._runtime.progress import showing
+from .._runtime.tasks import finish
+from .batch import Batch, Sets, as_sets, listed
+from .hull import Hull
+
+
+class Hulls:
+    """The hulls of many sets, as `convex_hull_batch` returns them. ``hulls[i]`` is a `Hull`.
+
+    Attributes
+    ----------
+    vertices : Batch
+        Each set's vertices, as in `Hull`. This and the next are computed on first use.
+    inequalities : Batch
+        Each set's rows ``[a, b]``, as in `Hull`.
+
+    Examples
+    --------
+    >>> hulls = convex_hull_batch([[(0, 0), (1, 0), (2, 0), (0, 2)], [(5, 5)]])
+    >>> len(hulls), hulls.inequalities.offsets.tolist(), hulls[0].volume
+    (2, [0, 3, 3], Fraction(2, 1))
+    """
+
+    def __init__(self, sets: Block, progress: bool | None) -> None:
+        self._sets, self._progress = sets, progress
+
+    @lazy
+    def vertices(self) -> Batch:
+        return listed(finish(batch.vertices(self._sets), self._progress))
+
+    @lazy
+    def inequalities(self) -> Batch:
+        return listed(finish(batch.inequalities(self._sets), self._progress))
+
+    def __len__(self) -> int:
+        return self._sets.count
+
+    def __getitem__(self, index: int) -> Hull:
+        if not -len(self) <= operator.index(index) < len(self):
+            raise IndexError(f"there are {len(self)} hulls, so none has the index {index}")
+        with showing(self._progress):
+            points = batch.point_set(self._sets, operator.index(index) % len(self))
+            return Hull(points.for_hull(), self._progress)
+
+    def __iter__(self) -> Iterator[Hull]:
+        return map(self.__getitem__, range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Hulls of {len(self):,} sets in Z^{self._sets.dimension}>"
+
+
+def convex_hull_batch(
+    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+) -> Hulls:
+    """Return the exact convex hull of each set, from a private copy of them.
+
+    Parameters
+    ----------
+    sets, offsets, progress
+        As in `is_digital_convex_batch`.
+
+    Returns
+    -------
+    Hulls
+
+    Examples
+    --------
+    >>> convex_hull_batch([(0, 0), (1, 1), (2, 2), (7, 7)], [0, 3, 4]).vertices.points.tolist()
+    [[0, 0], [2, 2], [7, 7]]
+    """
+    table, bounds, dimension = as_sets(sets, offsets)
+    return Hulls(Block(table.copy(), bounds.copy(), dimension), progress)

@@ -1,8 +1,0 @@
-"""Masks and label images that are larger than memory, a block at a time.
-
-A block reduces to a count and the hull's vertices for each label. Counts add and vertices merge by
-another hull, so a tree of merges needs little memory. A witness takes one more pass, over the
-blocks that the hull meets. This goes beyond the paper.
-
-Invariant: no result depends on where the blocks are cut.
-"""

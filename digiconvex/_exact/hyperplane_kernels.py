@@ -1,0 +1,379 @@
+"""Exact planes of any width, at about the price of floating-point ones.
+
+A row is a point with a 1 appended, or a ray of a cone. A plane's height over a row is their
+product, which is at most 0 on its inner side. Each plane has a floating-point copy and a proven
+bound on the error of its heights, and is in one of three states:
+
+small    the error is 0: the copy is the plane, and every height is exact
+exact    the plane is held in limbs, which decide whenever a height is within the error of 0
+lazy     only its corners are known, and the limbs are worked out when they are first needed
+
+In the bounds below, u = 2^-53 is the relative error of one rounding, R is a column's reach, and s
+the size of a row. Errors are measured against R, and never against an entry. So the u·R that a
+row's float is allowed also covers shifting its column, which loses under 1 where R is 2^99 or more.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.intrinsics.cofactors import MOST_COFACTOR_DIMENSIONS, write_normal
+from .._runtime.intrinsics.integers import lowest_bit, popcount, product_less, widen, words_of
+from .._runtime.intrinsics.vectors import dot
+from .._runtime.kernel import Array, allocating, helper, inlined, linked, terse, unsigned
+from . import limbs
+
+# After a plane's entries: the power of 2 that they were divided by, or LAZY; then the error.
+SCALE, ERROR, LAZY = -2, -1, -1.0
+_EXACT_FLOATS, _EPSILON, _TINY = 2.0**53, 2.0**-52, 1e-300
+_MOST_FLOAT_BITS = 800
+_LIMB_CALL = 8  # what an operation on limbs costs beside its products, in products
+
+
+class Rows(NamedTuple):
+    near: Array  # floats, each column divided by 2^shift; padded with 0 to a multiple of 4
+    exact: Array  # limbs
+
+
+class Limbs(NamedTuple):
+    planes: Array  # long enough for any determinant of rows
+    scratch: Array  # twice as long: lines for a common divisor, then one per entry of a plane
+    minors: Array  # one for each subset of the columns; scratch between planes
+    shifts: Array  # of the columns of the rows
+    work: Array  # one counter: the products of limbs since `take_work`
+
+
+class Planes(NamedTuple):
+    near: Array
+    corners: Array  # of a lazy plane, in an order that fixes its sign
+    reach: Array  # per column, at least 1 and the size of any row's float
+    slack: float  # bounds what rounded cofactors add to a height's error
+    limbs: Limbs
+
+
+@helper
+def limbs_for(bits: float, size: int) -> int:
+    """Return the limbs for any determinant of rows whose reaches multiply to 2^bits.
+
+    That is Hadamard's bound, a sign and a margin. In lowest terms, every entry and every height of
+    a plane through rows divides such a determinant.
+    """
+    return int(bits + size * math.log2(size) / 2 + 5) // 64 + 1
+
+
+@allocating
+def new_planes(count: int, reach: Array, shifts: Array, length: int) -> Planes:
+    """Return room for planes of `length` limbs, with no slack."""
+    size, length = len(reach), max(length, 2)
+    wide = Limbs(
+        np.empty((count, size, length), np.uint64),
+        # A turn subtracts two products of an entry and a height.
+        np.empty((limbs.GCD_SCRATCH + size, 2 * length + 1), np.uint64),
+        # No plane of more dimensions is lazy, so none needs minors.
+        np.empty((1 << min(size, MOST_COFACTOR_DIMENSIONS + 1), length), np.uint64),
+        shifts,
+        np.zeros(1, np.int64),
+    )
+    near = np.zeros((count, (size + 5) // 4 * 4))  # the entries, SCALE and ERROR, rounded up
+    return Planes(near, np.empty((count, size - 1), np.int32), reach, 0.0, wide)
+
+
+@terse
+def copy_plane(source: Planes, plane: int, target: Planes, to: int) -> None:
+    for j in range(source.near.shape[1]):
+        target.near[to, j] = source.near[plane, j]
+    for j in range(source.corners.shape[1]):
+        target.corners[to, j] = source.corners[plane, j]
+    if source.near[plane, ERROR] and source.near[plane, SCALE] != LAZY:
+        for j in range(len(source.reach)):
+            limbs.copy(target.limbs.planes[to, j], source.limbs.planes[plane, j])
+
+
+@helper
+def cofactor_slack(reach: Array) -> float:
+    """Return `Planes.slack` for points in d dimensions. Let V = d!·∏2R.
+
+    Entry j of a normal is a minor of differences, each at most 2R. So the sizes of its terms add up
+    to at most P = V / (2dRⱼ), as do those of every smaller minor, since R ≥ 1. If P < 2^52 for the
+    least R, no step rounds.
+
+    Otherwise a term meets two roundings for each of its d − 1 differences, one for each of d − 2
+    products, and (d − 1)(d − 2)/2 in sums: under d(d + 8)/2 in all. A height multiplies each of the
+    d entries by a difference of at most 2Rⱼ, so it is off by under V·u·d(d + 8)/2. The slack is
+    four times that, which covers the terms of higher order and its own rounding.
+    """
+    dimension, volume, least = len(reach) - 1, 1.0, reach[0]
+    if dimension > MOST_COFACTOR_DIMENSIONS:  # no plane is lazy
+        return 0.0
+    for j in range(dimension):
+        volume *= 2 * reach[j] * (j + 1)
+        least = min(least, reach[j])
+    if volume < _EXACT_FLOATS * least * dimension:
+        return 0.0
+    return volume * dimension * (dimension + 8) * _EPSILON
+
+
+@inlined
+def _bound_error(planes: Planes, plane: int, bound: float, slack: float) -> None:
+    """Set the error, given a bound on the sum of the sizes of a height's terms.
+
+    Under 2^53, all its partial sums are exact. Otherwise a term meets two roundings in the plane's
+    entry, one in the row's, one in their product and s − 1 in sums, and a constant that was worked
+    out in floats has met s + 1 more: under 2(s + 8) in all.
+    """
+    error = bound * (len(planes.reach) + 8) * _EPSILON + slack
+    planes.near[plane, ERROR] = 0.0 if bound < _EXACT_FLOATS and slack == 0 else error
+
+
+@inlined
+def take_work(planes: Planes) -> int:
+    """Return the work done in limbs since the last call. It can dwarf all that floats do."""
+    work, planes.limbs.work[0] = planes.limbs.work[0], 0
+    return int(work)
+
+
+@inlined
+def _spend(wide: Limbs, products: int, factor_limbs: int) -> None:
+    wide.work[0] += products * (_LIMB_CALL + wide.planes.shape[2] * factor_limbs)
+
+
+@terse
+def settle(planes: Planes, plane: int) -> None:
+    """Make a plane's floats from its limbs."""
+    entries, shifts, scale, bound = planes.limbs.planes[plane], planes.limbs.shifts, 0, 0.0
+    for j in range(len(entries)):
+        if limbs.sign(entries[j]):
+            scale = max(scale, limbs.bit_length(entries[j]) + shifts[j] - _MOST_FLOAT_BITS)
+    for j in range(len(entries)):
+        planes.near[plane, j] = limbs.approximate(entries[j], scale - shifts[j])
+        bound += abs(planes.near[plane, j]) * planes.reach[j]
+    planes.near[plane, SCALE] = scale
+    _bound_error(planes, plane, bound, 0.0)
+
+
+@terse
+def _expand_in_limbs(planes: Planes, plane: int, rows: Rows) -> None:
+    """Find the cofactors of the corners' rows, expanding each minor along its last row."""
+    wide, size = planes.limbs, len(planes.reach)
+    minors, whole = wide.minors, (1 << size) - 1
+    limbs.assign(minors[0], 1)
+    for columns in range(1, whole):
+        corner = planes.corners[plane, popcount(columns) - 1]
+        limbs.assign(minors[columns], 0)
+        rest, subtract = columns, False
+        while rest:
+            minor, entry = minors[columns ^ (rest & -rest)], rows.exact[corner, lowest_bit(rest)]
+            limbs.add_product(minors[columns], minor, entry, subtract)
+            rest, subtract = rest & (rest - 1), not subtract
+    for j in range(size):
+        limbs.copy(wide.planes[plane, j], minors[whole ^ (1 << j)])
+        if j & 1:
+            limbs.negate(wide.planes[plane, j])
+    _spend(wide, size << (size - 1), rows.exact.shape[2])
+
+
+@terse
+def _has_short_normals(planes: Planes, rows: Rows) -> bool:
+    """Tell whether differences fit a word and, by Hadamard's bound, normals are under 2^126."""
+    dimension, bound, least, most = len(planes.reach) - 1, 1.0, np.inf, 0.0
+    for j in range(dimension):
+        column = 2 * planes.reach[j] * math.sqrt(dimension - 1)
+        bound, least, most = bound * column, min(least, column), max(most, planes.reach[j])
+    return rows.exact.shape[2] == 1 and most < 2.0**62 and bound < 2.0**126 * least
+
+
+@terse
+def _expand_in_two_words(planes: Planes, plane: int, rows: Rows) -> None:
+    """Do as `write_normal` does, modulo 2^128: in 7D and 8D, 6 to 10 times as fast as limbs."""
+    wide, corners, dimension = planes.limbs, planes.corners[plane], len(planes.reach) - 1
+    minors, origin, whole = wide.minors, rows.exact[corners[0]], (1 << dimension) - 1
+    minors[0, 0], minors[0, 1] = 1, 0
+    for columns in range(1, whole):
+        corner, total, rest = rows.exact[unsigned(corners[popcount(columns)])], widen(0), columns
+        while rest:
+            j, minor = unsigned(lowest_bit(rest)), minors[unsigned(columns ^ (rest & -rest))]
+            total = product_less(minor[0], minor[1], corner[j, 0] - origin[j, 0], total)
+            rest &= rest - 1
+        minors[unsigned(columns), 0], minors[unsigned(columns), 1] = words_of(total)
+    entries, parity = wide.planes[plane], (dimension - 1) * (dimension + 2) // 2
+    limbs.assign(entries[dimension], 0)
+    for j in range(dimension):
+        limbs.copy(entries[j], minors[whole ^ (1 << j), :2])
+        if (parity + j) & 1:
+            limbs.negate(entries[j])
+        limbs.add_multiple(entries[dimension], entries[j], -int(np.int64(origin[j, 0])))
+    wide.work[0] += (dimension << dimension) + 10 * _LIMB_CALL * dimension
+
+
+@linked
+def fill_limbs(planes: Planes, plane: int, rows: Rows) -> None:
+    """Make a plane's limbs valid, whatever its state."""
+    if planes.near[plane, ERROR] == 0:
+        for j in range(len(planes.reach)):
+            limbs.assign(planes.limbs.planes[plane, j], int(planes.near[plane, j]))
+    elif planes.near[plane, SCALE] == LAZY:
+        if _has_short_normals(planes, rows):
+            _expand_in_two_words(planes, plane, rows)
+        else:
+            _expand_in_limbs(planes, plane, rows)
+        settle(planes, plane)
+
+
+@linked
+def exact_height(planes: Planes, plane: int, rows: Rows, row: int, total: Array) -> None:
+    """Write a height in limbs. A lazy plane must be from these rows."""
+    fill_limbs(planes, plane, rows)
+    limbs.assign(total, 0)
+    for j in range(len(planes.reach)):
+        limbs.add_product(total, planes.limbs.planes[plane, j], rows.exact[row, j], False)
+    _spend(planes.limbs, len(planes.reach), rows.exact.shape[2])
+
+
+@linked
+def _store_lowest_terms(wide: Limbs, plane: int) -> None:
+    """Make a plane's limbs the scratch's entries, divided by their greatest common divisor."""
+    entries = wide.scratch[limbs.GCD_SCRATCH :]
+    limbs.to_lowest_terms(entries, wide.scratch)
+    for j in range(len(entries)):
+        limbs.copy(wide.planes[plane, j], entries[j])
+    # A rough price, which only paces slices: a few passes for each entry, and one long gcd.
+    _spend(wide, 4 * len(entries) + 32, 2 * wide.planes.shape[2])
+
+
+@terse
+def fill_lowest_terms(planes: Planes, plane: int, rows: Rows) -> None:
+    """Make a plane's limbs valid and primitive. Its floats may then be a multiple of them."""
+    wide, size, divisor = planes.limbs, len(planes.reach), 0
+    if planes.near[plane, ERROR] == 0:
+        for j in range(size):
+            divisor = math.gcd(divisor, int(planes.near[plane, j])) if divisor != 1 else 1
+        for j in range(size):
+            limbs.assign(wide.planes[plane, j], int(planes.near[plane, j] / divisor))
+        return
+    fill_limbs(planes, plane, rows)
+    for j in range(size):
+        limbs.copy(wide.scratch[limbs.GCD_SCRATCH + j], wide.planes[plane, j])
+    _store_lowest_terms(wide, plane)
+
+
+@terse
+def _close_height(planes: Planes, plane: int, rows: Rows, row: int) -> float:
+    total = planes.limbs.minors[0]
+    exact_height(planes, plane, rows, row, total)
+    size = abs(limbs.approximate(total, int(planes.near[plane, SCALE])))
+    return limbs.sign(total) * max(size, _TINY)
+
+
+@inlined
+def height(planes: Planes, plane: int, rows: Rows, row: int) -> float:
+    """Return a number near the height, with exactly its sign."""
+    estimate = dot(planes.near, plane, rows.near, row)
+    if abs(estimate) >= planes.near[unsigned(plane), ERROR]:
+        return estimate
+    return _close_height(planes, plane, rows, row)
+
+
+@inlined
+def flip(planes: Planes, plane: int) -> None:
+    for j in range(len(planes.reach)):
+        planes.near[plane, j] = -planes.near[plane, j]
+    if planes.near[plane, SCALE] == LAZY:
+        corners = planes.corners[plane]
+        corners[0], corners[1] = corners[1], corners[0]
+    elif planes.near[plane, ERROR]:
+        for j in range(len(planes.reach)):
+            limbs.negate(planes.limbs.planes[plane, j])
+
+
+@inlined
+def _finish_lazy(planes: Planes, plane: int, bound: float) -> None:
+    """`bound` is on the normal's terms, and so on the constant too."""
+    planes.near[unsigned(plane), SCALE] = LAZY
+    _bound_error(planes, plane, 2 * bound, planes.slack)
+
+
+@inlined
+def span_triangle(planes: Planes, plane: int, rows: Rows, a: int, b: int, c: int) -> None:
+    """Do `span_corners` in three dimensions. Seen from outside, a, b, c run clockwise."""
+    at, reach = np.uint64(plane), planes.reach
+    planes.corners[at, 0], planes.corners[at, 1], planes.corners[at, 2] = a, b, c
+    p, q, r = rows.near[unsigned(a)], rows.near[unsigned(b)], rows.near[unsigned(c)]
+    ux, uy, uz = q[0] - p[0], q[1] - p[1], q[2] - p[2]
+    vx, vy, vz = r[0] - p[0], r[1] - p[1], r[2] - p[2]
+    x, y, z = uz * vy - uy * vz, ux * vz - uz * vx, uy * vx - ux * vy
+    near = planes.near[at]
+    near[0], near[1], near[2], near[3] = x, y, z, -(x * p[0] + y * p[1] + z * p[2])
+    _finish_lazy(planes, plane, abs(x) * reach[0] + abs(y) * reach[1] + abs(z) * reach[2])
+
+
+@terse
+def _span_floats(near: Array, reach: Array, corners: Array, plane: Array) -> float:
+    write_normal(near, corners, plane)
+    origin, constant, bound = near[corners[0]], 0.0, 0.0
+    for j in range(len(corners)):
+        constant, bound = constant - plane[j] * origin[j], bound + abs(plane[j]) * reach[j]
+    plane[len(corners)] = constant
+    return bound
+
+
+@inlined
+def span_corners(planes: Planes, plane: int, rows: Rows) -> float:
+    """Make the plane through its corners, which must be points and affinely independent.
+
+    Return a bound on the sum of the sizes of a height's terms.
+    """
+    at = unsigned(plane)
+    bound = _span_floats(rows.near, planes.reach, planes.corners[at], planes.near[at])
+    _finish_lazy(planes, plane, bound)
+    return 2 * bound
+
+
+@helper
+def turn_small(planes: Planes, u: int, v: int, rows: Rows, row: int, out: int) -> bool:
+    """Do `turn` in machine words, if the planes and the result are small."""
+    near, size = planes.near, len(planes.reach)
+    if near[u, ERROR] or near[v, ERROR]:
+        return False
+    a, b = dot(near, v, rows.near, row), dot(near, u, rows.near, row)
+    a, b = abs(a), b if a > 0 else -b
+    largest = bound = 0.0
+    for j in range(size):
+        largest = max(largest, a * abs(near[u, j]) + abs(b * near[v, j]))
+    if largest > 2.0**62:  # half of what int64 holds, which covers its own rounding
+        return False
+    divisor = 0
+    for j in range(size):
+        entry = int(a) * int(near[u, j]) - int(b) * int(near[v, j])
+        bound += abs(entry) * planes.reach[j]
+        if divisor != 1:
+            divisor = math.gcd(divisor, entry % divisor if divisor else entry)
+    if 2 * bound >= _EXACT_FLOATS * divisor:  # likewise, half of what a small plane may have
+        return False
+    for j in range(size):
+        entry = int(a) * int(near[u, j]) - int(b) * int(near[v, j])
+        near[out, j] = entry if divisor == 1 else entry // divisor
+    near[out, SCALE] = near[out, ERROR] = 0.0
+    return True
+
+
+@linked
+def turn(planes: Planes, u: int, v: int, rows: Rows, row: int, out: int) -> None:
+    """Turn plane u about its meet with plane v until it holds a row that is not on v.
+
+    The result is in lowest terms.
+    """
+    if turn_small(planes, u, v, rows, row, out):
+        return
+    wide = planes.limbs
+    a, b = wide.minors[0], wide.minors[1]
+    fill_limbs(planes, u, rows)  # which works in the minors
+    exact_height(planes, v, rows, row, a)
+    exact_height(planes, u, rows, row, b)
+    result, negative = wide.scratch[limbs.GCD_SCRATCH :], limbs.sign(a) < 0
+    for j in range(len(result)):
+        limbs.assign(result[j], 0)
+        limbs.add_product(result[j], wide.planes[u, j], a, negative)
+        limbs.add_product(result[j], wide.planes[v, j], b, not negative)
+    _store_lowest_terms(wide, out)
+    settle(planes, out)

@@ -1,0 +1,197 @@
+"""The steps of Algorithm 1, on two columns of non-negative coordinates.
+
+The partial hull runs counter-clockwise, and edge i leaves vertices[i]. The columns are cut into
+pieces that threads can take apart. A piece's points beyond edge i are those from
+spans[piece, i, 0] up to spans[piece, i, 1], and the two ends of their farthest line are its entries
+of lines[0 or 1, i], or the edge's own start if it has none.
+"""
+
+import numpy as np
+
+from .._runtime.intrinsics.integers import height_over, lowest_bit, word
+from .._runtime.intrinsics.vectors import LANES, pack
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper, inlined, unsigned
+
+Point = tuple[int, int]
+_ONE = np.uint64(1)
+_BLOCK = 1024
+
+
+@Kernel
+def load_columns(points: ReadOnly, low_x: int, low_y: int, x: Array, y: Array) -> None:
+    if points.shape[1] == 2:  # always, but it tells the compiler the stride
+        for i in range(len(points)):
+            x[i] = word(points[i, 0]) - word(low_x)
+            y[i] = word(points[i, 1]) - word(low_y)
+
+
+@helper
+def _top_blocks(x: Array, y: Array, a: Point, b: Point) -> tuple[int, int, int]:
+    """Return the greatest height over ab, and a span that holds all its points."""
+    top = height_over(x, a, b, x[0], y[0])
+    start = stop = 0
+    for block in range(0, len(x), _BLOCK):
+        us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
+        best = height_over(x, a, b, us[0], vs[0])
+        for i in range(len(us)):
+            height = height_over(x, a, b, us[i], vs[i])
+            best = height if height > best else best
+        if best > top:
+            top, start = best, block
+        if best == top:
+            stop = block + len(us)
+    return top, start, stop
+
+
+@helper
+def _farthest_line(x: Array, y: Array, a: Point, b: Point) -> tuple[Point, Point]:
+    """Return the first and last point on the line farthest to the right of ab."""
+    top, start, stop = _top_blocks(x, y, a, b)
+    low, high, met = (x[0], y[0]), (x[0], y[0]), False
+    for block in range(start, stop, 64):
+        us, vs = x[block : block + 64], y[block : block + 64]
+        tied = np.uint64(0)
+        for i in range(len(us)):
+            tied |= np.uint64(height_over(x, a, b, us[i], vs[i]) == top) << np.uint64(i)
+        while tied:
+            point = (us[lowest_bit(tied)], vs[lowest_bit(tied)])
+            low, high = (
+                low if met and low < point else point,
+                high if met and high > point else point,
+            )
+            met = True
+            tied &= tied - _ONE
+    return (low, high) if b > a else (high, low)
+
+
+@helper
+def _pack_beyond(x: Array, y: Array, a: Point, b: Point, out: Array) -> int:
+    """Copy the points to the right of ab into the two lines of `out`; return their number."""
+    level, found = height_over(x, a, b, a[0], a[1]), 0
+    for block in range(0, len(x), 64):
+        us, vs, bits = x[block:], y[block:], np.uint64(0)
+        for i in range(min(64, len(us))):
+            bits |= np.uint64(height_over(x, a, b, us[i], vs[i]) > level) << np.uint64(i)
+        for group in range(0, min(64, len(us)) if bits else 0, LANES):
+            pack(us, group, bits >> np.uint64(group), out[0], found)
+            found = pack(vs, group, bits >> np.uint64(group), out[1], found)
+    return found
+
+
+@helper
+def _copy(source: Array, count: int, target: Array) -> None:
+    for i in range(count):
+        target[i] = source[i]
+
+
+@helper
+def _partition(
+    x: Array, y: Array, a: Point, p: Point, q: Point, b: Point, buffer: Array
+) -> tuple[int, int]:
+    """Move the points beyond ap to the front, then those beyond qb; return where each lot ends.
+
+    No point is beyond both, as it would be beyond the line pq. So no write passes the block read.
+    """
+    middle = kept = 0
+    for block in range(0, len(x), _BLOCK):
+        us, vs = x[block : block + _BLOCK], y[block : block + _BLOCK]
+        early, late = _pack_beyond(us, vs, a, p, buffer[0]), _pack_beyond(us, vs, q, b, buffer[1])
+        displaced = min(early, kept - middle)  # these make room by going to the back
+        for axis, column in enumerate((x, y)):
+            _copy(column[middle:], displaced, column[kept + early - displaced :])
+            _copy(buffer[0, axis], early, column[middle:])
+            _copy(buffer[1, axis], late, column[kept + early :])
+        middle, kept = middle + early, kept + early + late
+    return middle, kept
+
+
+@inlined
+def _vertex(vertices: Array, i: int) -> Point:
+    at = unsigned(i if i < len(vertices) else 0)
+    return vertices[at, 0], vertices[at, 1]
+
+
+@inlined
+def _note_line(lines: Array, edge: int, piece: int, ends: tuple[Point, Point]) -> None:
+    lines[0, edge, 2 * piece], lines[1, edge, 2 * piece] = ends[0]
+    lines[0, edge, 2 * piece + 1], lines[1, edge, 2 * piece + 1] = ends[1]
+
+
+@Kernel.weighing(4)
+def find_outer_rows(x: Array, y: Array, piece: int, lines: Array) -> None:
+    """Note one piece's bottom and top rows as the lines of two edges."""
+    lines[0, 0, 2 * piece], lines[1, 0, 2 * piece] = 0, 1  # which gives both the columns' type
+    zero, one = lines[0, 0, 2 * piece], lines[1, 0, 2 * piece]
+    _note_line(lines, 0, piece, _farthest_line(x, y, (zero, zero), (one, zero)))
+    _note_line(lines, 1, piece, _farthest_line(x, y, (one, zero), (zero, zero)))
+
+
+@helper
+def _grow(vertices: Array, lines: Array, grown: Array, firsts: Array) -> None:
+    """Push every edge out to its farthest line. Edge i becomes those from firsts[i] on."""
+    count = 0
+    for i in range(len(vertices)):
+        a, b = _vertex(vertices, i), _vertex(vertices, i + 1)
+        p, q = _farthest_line(lines[0, i], lines[1, i], a, b)
+        firsts[i], (grown[count, 0], grown[count, 1]), count = count, a, count + 1
+        if p != a:
+            (grown[count, 0], grown[count, 1]), count = p, count + 1
+        if q != p and q != b:
+            (grown[count, 0], grown[count, 1]), count = q, count + 1
+    firsts[len(vertices)] = count
+
+
+@helper
+def _cut(
+    x: Array, y: Array, grown: Array, firsts: Array, spans: Array, buffer: Array, new_spans: Array
+) -> int:
+    """Share out one piece's points among the new edges; return how many are kept."""
+    left = 0
+    for i in range(len(spans)):
+        (start, stop), first, last = (spans[i, 0], spans[i, 1]), firsts[i], firsts[i + 1] - 1
+        if start < stop and first < last:
+            a, p = _vertex(grown, first), _vertex(grown, first + 1)
+            q, b = _vertex(grown, last), _vertex(grown, last + 1)
+            middle, kept = _partition(x[start:stop], y[start:stop], a, p, q, b, buffer)
+            new_spans[first, 0], new_spans[first, 1] = start, start + middle
+            new_spans[last, 0], new_spans[last, 1] = start + middle, start + kept
+            left += kept
+    return left
+
+
+@helper
+def _search(x: Array, y: Array, vertices: Array, spans: Array, piece: int, lines: Array) -> None:
+    for i in range(len(vertices)):
+        a, start, stop = _vertex(vertices, i), spans[i, 0], spans[i, 1]
+        ends = a, a
+        if start < stop:
+            ends = _farthest_line(x[start:stop], y[start:stop], a, _vertex(vertices, i + 1))
+        _note_line(lines, i, piece, ends)
+
+
+@Kernel
+def take_steps(
+    x: Array, y: Array, vertices: Array, spans: Array, lines: Array, before: int, most: int
+) -> tuple[Array, Array, Array, int, int]:
+    """Take up to `most` steps on some pieces, given the lines of all. Over one, it must have all.
+
+    Stop when no point is left or a step keeps over half of those before. Return the vertices, the
+    pieces' spans and lines, and the points left after the last step and before it.
+    """
+    buffer = np.empty((2, 2, _BLOCK + LANES), x.dtype)  # a block, and what `pack` may overwrite
+    while True:
+        # An edge gains at most the two ends of its farthest line.
+        grown, firsts = (
+            np.empty((3 * len(vertices), 2), x.dtype),
+            np.empty(len(vertices) + 1, np.int64),
+        )
+        _grow(vertices, lines, grown, firsts)
+        vertices, left, most = grown[: firsts[-1]], 0, most - 1
+        new_spans = np.zeros((len(spans), len(vertices), 2), np.int64)
+        lines = np.empty((2, len(vertices), 2 * len(spans)), x.dtype)
+        for piece in range(len(spans)):  # each is searched while it is still in the cache
+            left += _cut(x, y, vertices, firsts, spans[piece], buffer, new_spans[piece])
+            _search(x, y, vertices, new_spans[piece], piece, lines)
+        if not (most and 0 < 2 * left <= before):
+            return vertices, new_spans, lines, left, before
+        spans, before = new_spans, left

@@ -1,0 +1,250 @@
+"""From one set and a question to the answer: the quickest rung that holds gives it."""
+
+from __future__ import annotations  # those of nested functions would be evaluated at each call
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import combinations
+from typing import Literal, NamedTuple, get_args
+
+import numpy as np
+
+from .._barvinok import barvinok, dedekind
+from .._exact.arrays import box_of, shape_of, sorted_points
+from .._hull.polygon_kernels import COUNT, INTERIOR
+from .._hull.polygons import Polygons, as_planar, polygon_of
+from .._hull.polytope import Polytope
+from .._quickhull import quickhull
+from .._rows import boxes, rows
+from .._runs.blocks import Block
+from .._runs.reading import is_plain, sorted_table
+from .._runtime.kernel import Array
+from .._runtime.status import DONE
+from .._runtime.tasks import Task, Tick, Unit, unmeasured
+from .._scan.scan import Scan
+from .._thresholds import SORTED_FROM, THREADED_READ_FROM
+from . import stages
+from .choice import run
+from .pointset import PointSet
+from .small_kernels import judge_mask, judge_solid, judge_table
+
+CountingMethod = Literal["auto", "rows", "lp", "scan", "barvinok"]
+TestingMethod = Literal[CountingMethod, "quickhull"]
+COUNTING_METHODS, TESTING_METHODS = get_args(CountingMethod), get_args(TestingMethod)
+_INT64, _BOOL = np.dtype(np.int64), np.dtype(bool)
+
+
+class Counted(NamedTuple):
+    method: str
+    total: int
+
+
+def at_once(source: Array) -> tuple[bool, bool]:
+    """Return whether one kernel call decides a 2-D array, and its verdict.
+
+    That call runs the same stages as `decide`, without the 20 µs or more of its Python.
+    """
+    if source.dtype is _INT64 and source.shape[1] == 2 and len(source):
+        if len(source) >= SORTED_FROM and (runs := sorted_table(source)) is not None:
+            return judge_table(runs)
+        if len(source) < THREADED_READ_FROM:
+            return (judge_table.latest or judge_table)(source)
+    elif source.dtype is _BOOL and is_plain(source):
+        return (judge_mask.latest or judge_mask)(source)
+    return False, False
+
+
+def decide(points: PointSet, method: str, reduce: bool = True) -> Task[tuple[str, bool]]:
+    """Return the method that settled whether the set is convex, and its verdict."""
+    if points.is_empty:
+        return "pick" if method == "auto" else method, True
+    if method == "auto":
+        if proof := points.proof:
+            return proof.method, False
+        if not points.in_unit_cube and (proof := (yield from points.proof_by_programming())):
+            points.proof = proof
+            return proof.method, False
+        if points.dimension <= 2 and not points.dense and points.points().dtype.hasobject:
+            method = "quickhull"  # which needs no sort, dear on Python integers
+    if method == "quickhull":
+        return method, quickhull.is_convex(as_planar(points.points()))
+    if method == "scan":
+        found = yield from Scan(points.polytope, points.table_in, reduce).missing(1, may_stop=True)
+        return method, not any(map(len, found))
+    most = points.size if points.dense else len(points.points())  # which spares a sort
+    method, total = yield from count(points, method, enough=most)
+    return method, total <= most and total == points.size
+
+
+def count(
+    points: PointSet,
+    method: str,
+    interior: bool = False,
+    reduce: bool = True,
+    enough: int | None = None,
+) -> Task[Counted]:
+    """Count the hull's points, perhaps only until they are more than `enough`."""
+    if points.is_empty:
+        return Counted(method, 0)
+    if method == "scan":
+        scan = Scan(points.polytope, points.table_in, reduce)
+        return Counted(method, (yield from scan.count(interior)))
+    if method == "auto":
+        if points.in_unit_cube:
+            return Counted("cube", int(points.size == 1) if interior else points.size)
+        if hulls := (yield from _counting_hulls(points)):
+            totals, statuses = yield from boxes.counts(hulls, interior)
+            if statuses[0] == DONE:
+                is_flat = type(hulls) is Polygons or hulls.affine_dimensions()[0] <= 2
+                return Counted("pick" if is_flat else "rows", int(totals[0]))
+        if points.polytope.dimension <= 2:
+            measures = polygon_of(points.polytope.points).measures()
+            return Counted("pick", int(measures[INTERIOR if interior else COUNT, 0]))
+    return (yield from _count_hull(points.polytope, method, interior, enough))
+
+
+def _counting_hulls(points: PointSet) -> Task[boxes.Hulls | None]:
+    """Return the hull in a basis in which its box is tight, if the stages find one."""
+    dimension = points.frame.dimension
+    if dimension <= 2 or (points.dense and not (points.table and points.is_sparse)):
+        return (yield from points.hulls())
+    if points.corners.dtype.hasobject:
+        return None
+    runs, statuses = stages.read(Block.of_one(points.corners, dimension), reframes=True)
+    return (yield from stages.hulls_of(runs)) if statuses[0] == DONE else None
+
+
+def _count_hull(
+    polytope: Polytope, method: str, interior: bool, enough: int | None
+) -> Task[Counted]:
+    def by_barvinok() -> Task[int]:
+        faces = yield from polytope.faces()
+        return (yield from (barvinok.count_interior if interior else barvinok.count)(faces))
+
+    def by_dedekind() -> Task[int]:
+        terms = yield from dedekind.ehrhart(polytope)
+        return int(abs(sum(term * (-1) ** (interior * power) for power, term in enumerate(terms))))
+
+    if polytope.dimension == 0:
+        return Counted(method, 1)
+    tasks = {"rows": rows.count(polytope, False, interior, enough), "barvinok": by_barvinok()}
+    if not interior:
+        tasks["lp"] = rows.count(polytope, True, enough=enough)
+    if polytope.dimension == 3 and enough is None:
+        tasks["dedekind"] = by_dedekind()
+    return Counted(*(yield from run(polytope, method, tasks, may_stop=enough is not None)))
+
+
+def is_convex(source: Array, method: str = "auto", reduce: bool = True) -> Task[bool]:
+    """Like `decide`, where nothing else will be asked."""
+    points = PointSet(source)
+    if points.dimension <= 2:  # with more runs it is scattered, and quickhull takes less memory
+        points.most_runs = len(source) // 8 + 4096
+    elif (
+        points.dimension == 3
+        and method == "auto"
+        and (table := _small_solid(points, source)) is not None
+    ):
+        is_decided, convex = judge_solid(table)
+        if is_decided:
+            return bool(convex)
+    if method == "auto" and not points.table and points.dense:
+        points.proof = None  # a midpoint would only cost passes, as its method is not asked for
+    return (yield from decide(points, method, reduce))[1]
+
+
+def _small_solid(points: PointSet, source: Array) -> Array | None:
+    """Return points or runs in 3D that are few enough for one kernel call."""
+    if source.dtype is _INT64 and 0 < len(source) < SORTED_FROM:
+        return source
+    runs = points.table
+    return runs.table if runs and runs.last == 2 and 0 < len(runs.table) < SORTED_FROM else None
+
+
+def is_fully_convex(source: Array) -> Task[bool]:
+    """Test the set and its projection on each subset of its axes, the smallest subsets first."""
+    points = PointSet(source)
+    if points.is_empty:
+        return True
+    if not (yield from unmeasured(decide(points, "auto")))[1]:
+        return False
+    widths = np.array(shape_of(box_of(points.frame.outer(points.corners))))
+    source = source if points.is_mask else points.points()
+    for kept, done in shadows(widths):
+        if points.is_mask:
+            shadow = np.asarray(source.any(axis=tuple(set(range(source.ndim)) - set(kept))))
+        else:
+            shadow = source[:, kept]
+        yield Tick(Unit.CALL, 1, done)
+        if not (yield from unmeasured(is_convex(shadow))):
+            return False
+    return True
+
+
+def shadows(widths: Array) -> Iterator[tuple[list[int], float]]:
+    """Yield the subsets of axes on which a box's sets need a test, and the share before each.
+
+    Every set within a unit cube is convex, and a constant coordinate changes nothing.
+    """
+    axes = np.flatnonzero(widths > 1).tolist() if widths.max() > 2 else []
+    subsets = (list(kept) for size in range(1, len(axes)) for kept in combinations(axes, size))
+    for done, kept in enumerate(subsets):
+        if widths[kept].max() > 2:
+            yield kept, done / 2 ** len(axes)
+
+
+def ehrhart(points: PointSet) -> Task[tuple[Fraction, ...]]:
+    if points.is_empty:
+        return (Fraction(0),)
+    if points.frame.dimension <= 2 or points.polytope.dimension <= 2:
+        polygon = (
+            points.polygon if points.frame.dimension <= 2 else polygon_of(points.polytope.points)
+        )
+        total, _, twice_area = polygon.measures()[:, 0].tolist()
+        area = Fraction(twice_area, 2)
+        return (Fraction(1), total - 1 - area, area)[: len(polygon.points)]
+    if points.polytope.dimension == 3:
+        return (yield from dedekind.ehrhart(points.polytope))
+    return (yield from barvinok.ehrhart((yield from points.polytope.faces())))
+
+
+def affine_dimension(points: PointSet) -> Task[int]:
+    if points.is_empty:
+        return -1
+    # In more dimensions a hull can take far longer than a basis.
+    hulls = (yield from points.hulls()) if points.dimension <= 3 else None
+    return int(hulls.affine_dimensions()[0]) if hulls else points.polytope.dimension
+
+
+def vertices(points: PointSet) -> Task[Array]:
+    """Return the vertices of a set that is in the user's axes, in the order of `Hull`."""
+    if points.is_empty:
+        return points.points()
+    if hulls := (yield from points.hulls()):
+        return hulls.vertices().table[:, -points.dimension :]
+    return sorted_points(points.polytope.frame.outer((yield from points.polytope.vertices())))
+
+
+def inequalities(points: PointSet) -> Task[Array]:
+    """Return the sorted rows [a, b] of a set that is in the user's axes."""
+    if not points.is_empty and (hulls := (yield from points.hulls())):
+        return (yield from hulls.inequalities()).table[:, -points.dimension - 1 :]
+    if points.is_empty or not points.polytope.dimension:
+        return np.empty((0, points.dimension + 1), np.int64)
+    planes = points.polytope.frame.outer_planes((yield from points.polytope.facets()).planes)
+    return sorted_points(planes * np.append(np.ones(points.dimension, np.int64), -1))
+
+
+def normalized_volume(points: PointSet) -> Task[int]:
+    """Return d! times the volume of the hull in the user's space."""
+    if points.is_empty or points.frame.dimension < points.dimension:
+        return 0
+    if points.dimension == 1:
+        return int(points.polygon.measures()[COUNT, 0]) - 1
+    if hulls := (yield from points.hulls()):
+        volumes, statuses = yield from hulls.volumes()
+        if statuses[0] == DONE:
+            return int(volumes[0])
+    if points.polytope.dimension < points.dimension:
+        return 0
+    return (yield from points.polytope.normalized_volume())

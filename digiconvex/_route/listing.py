@@ -1,0 +1,135 @@
+"""Lists and masks of the lattice points of a hull, or of the missing ones."""
+
+import math
+
+import numpy as np
+
+from .._barvinok import bisection
+from .._exact.arrays import as_result, cells_of, sorted_points
+from .._exact.frames import Frame
+from .._rows import boxes, rows
+from .._runs import tables
+from .._runs.blocks import Block
+from .._runs.table_kernels import MOST_COUNTED
+from .._runtime import memory
+from .._runtime.kernel import Array
+from .._runtime.status import DONE
+from .._runtime.tasks import Task, Tick, Unit
+from .._scan.scan import Scan
+from . import costs
+from .choice import run
+from .ladder import count
+from .pointset import PointSet
+
+_ADVICE = "pass limit= to get some of them"
+
+
+def witness(points: PointSet) -> Task[tuple[int, ...]]:
+    """Return a missing point of a set that is not convex."""
+    if proof := points.proof or (yield from points.proof_by_programming()):
+        return proof.witness
+    return tuple((yield from list_points(points, "auto", 1, missing=True))[0].tolist())
+
+
+def surrounding(points: PointSet) -> Task[Array]:
+    """List S′ in the user's coordinates."""
+    if points.is_empty:
+        return points.points()
+    return as_result((yield from Scan(points.polytope, points.table_in, False).surrounding_set()))
+
+
+def _staged_runs(points: PointSet) -> Task[Block | None]:
+    """Return the hull's runs in the set's frame, if its box is small enough for the stages."""
+    if not (hulls := (yield from points.hulls())):
+        return None
+    found, statuses = yield from boxes.runs(hulls)
+    if statuses[0] != DONE:
+        return None
+    return found if points.frame.dimension > 1 else Block(found.table[:, 1:], found.offsets, 1)
+
+
+def _find_runs(
+    points: PointSet, method: str, wanted: int, missing: bool
+) -> Task[tuple[list[Array], Frame]]:
+    """Return run tables of the hull's points, or of the missing ones: all, or `wanted` or more."""
+    polytope = points.polytope
+    nothing = np.empty((0, polytope.dimension + 1), np.int64)
+    table = points.table_in(polytope.frame) if missing else nothing
+    wanted_pieces = min(wanted, 10**9) // bisection.LEAF_CELLS + 1
+    tasks = {
+        "rows": rows.missing(polytope, False, table, wanted),
+        "lp": rows.missing(polytope, True, table, wanted),
+        "barvinok": bisection.missing(polytope, table, wanted),
+    }
+    return (
+        yield from run(polytope, method, tasks, True, costs.COUNTS_PER_WITNESS * wanted_pieces)
+    )[1], polytope.frame
+
+
+def list_points(
+    points: PointSet, method: str, limit: int | None, missing: bool, reduce: bool = True
+) -> Task[Array]:
+    """Return up to `limit` of the hull's points, or of the missing ones, sorted."""
+    nothing = np.empty((0, points.dimension), np.int64)
+    if points.is_empty or limit == 0:
+        return nothing
+    if (
+        method == "auto"
+        and not points.in_unit_cube
+        and (block := (yield from _staged_runs(points)))
+    ):
+        block = (
+            block.without(Block.of_one(points.runs.table, block.dimension)) if missing else block
+        )
+        listed = block.points(min(limit or MOST_COUNTED, MOST_COUNTED), _ADVICE).table
+        return (
+            listed
+            if points.frame.is_identity
+            else as_result(sorted_points(points.frame.outer(listed)))
+        )
+    if (method == "auto" and points.in_unit_cube) or points.polytope.dimension == 0:
+        return nothing if missing else as_result(sorted_points(points.points())[:limit])
+    wanted = yield from room_for(points, limit, missing, _ADVICE)
+    if method == "scan":
+        scan = Scan(points.polytope, points.table_in, reduce)
+        found, frame = (yield from scan.missing(wanted, may_stop=limit is not None)), scan.frame
+        found += [] if missing else [tables.as_runs(frame.local(sorted_points(points.points())))]
+    else:
+        found, frame = yield from _find_runs(points, method, wanted, missing)
+    if not any(map(len, found)):
+        return nothing
+    table, last = tables.cut(np.vstack(found), wanted)[0], frame.dimension - 1
+    if not frame.only_translates:
+        return as_result(sorted_points(frame.outer(tables.expand(table, last))))
+    table = table if len(found) == 1 else sorted_points(table)  # disjoint runs sort as points do
+    return as_result(tables.expand(tables.shifted(table, frame.origin), last))
+
+
+def room_for(points: PointSet, limit: int | None, missing: bool, advice: str) -> Task[int]:
+    """Return a bound on the length of the list, having made sure that it fits in memory."""
+    polytope = points.polytope
+    wide = polytope.frame.outer(polytope.points).dtype == object
+    bound = min(cells_of(polytope.box), math.inf if limit is None else limit)
+    if not memory.list_fits(int(bound), points.dimension, wide):
+        bound = min((yield from count(points, "auto")).total - missing * points.size, bound)
+        memory.require_list(int(bound), points.dimension, advice, wide)
+    return int(bound)
+
+
+def hull_runs(points: PointSet) -> Task[Array]:
+    """Return the hull's points as runs in the user's coordinates. They must fit in memory."""
+    if points.in_unit_cube or points.polytope.dimension == 0:
+        return tables.row_extents(tables.as_runs(sorted_points(points.points())))
+    if points.frame.is_identity and (block := (yield from _staged_runs(points))):
+        return block.table
+    found, frame = yield from _find_runs(points, "auto", cells_of(points.polytope.box), False)
+    if frame.only_translates:
+        return sorted_points(tables.shifted(np.vstack(found), frame.origin))
+    pieces = []
+    for table in found:
+        while len(table):
+            head, table = tables.cut(table, 1 << 16)
+            listed = sorted_points(frame.outer(tables.expand(head, frame.dimension - 1)))
+            pieces.append(tables.run_ends(tables.row_extents(tables.as_runs(listed))))
+            yield Tick(Unit.CALL, 20)
+    return tables.row_extents(tables.as_runs(sorted_points(np.vstack(pieces))))

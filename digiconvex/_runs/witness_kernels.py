@@ -1,0 +1,225 @@
+"""Quick proofs that a set is not convex: a gap in a line, or a missing midpoint.
+
+What they find depends on the set alone, and not on the order of its points or of its table's axes.
+Each set has a line of findings: its number of points, its proof, and then the missing point.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._exact.sorting_kernels import compare
+from .._runtime.intrinsics.integers import word
+from .._runtime.kernel import (
+    AnyLayout,
+    Array,
+    Kernel,
+    helper,
+    inlined,
+    stage,
+    terse,
+    unsigned,
+)
+from .set_kernels import is_compact
+
+SIZE, PROOF, WITNESS = range(3)
+# A SPARSE set is not compact, and is not searched for gaps.
+NO_GAP, SPARSE, GAP, MIDPOINT = range(4)
+_SAMPLE, _TRIES = 32, 4
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+
+
+@inlined
+def _extent(runs: Array, axis: int) -> tuple[int, int]:
+    """Return the lowest value of a coordinate, and the number of values up to the highest."""
+    end = axis + (axis == runs.shape[1] - 2)
+    low, high = runs[0, axis], runs[0, end]
+    for i in range(len(runs)):
+        low, high = min(low, runs[i, unsigned(axis)]), max(high, runs[i, unsigned(end)])
+    return low, high - low + 1
+
+
+@terse
+def _survey(runs: AnyLayout, offsets: Array, along_runs: bool, findings: Array) -> None:
+    last = runs.shape[1] - 2
+    for number in range(len(findings)):
+        own, found = runs[offsets[number] : offsets[number + 1]], findings[number]
+        size, cells, before_gap = 0, 1.0, -1
+        for i in range(len(own) - 1, -1, -1):
+            size += own[i, last + 1] - own[i, last] + 1
+            is_apart = i > 0 and own[i, last] > own[i - 1, last + 1] + 1
+            if is_apart and compare(own, i - 1, own, i, last) == 0:
+                before_gap = i - 1
+        if len(own):
+            for axis in range(last + 1):
+                cells *= _extent(own, axis)[1]
+        found[SIZE], found[PROOF] = size, NO_GAP if is_compact(cells, size) else SPARSE
+        if along_runs and before_gap >= 0 and found[PROOF] == NO_GAP:
+            for axis in range(last):
+                found[WITNESS + axis] = own[before_gap, axis]
+            found[PROOF], found[WITNESS + last] = GAP, own[before_gap, last + 1] + 1
+
+
+@stage
+def gaps_of(runs: AnyLayout, offsets: Array, along_runs: bool) -> Array:
+    """Return each set's findings: its size, whether it is compact, and perhaps a gap in a row."""
+    findings = np.empty((len(offsets) - 1, WITNESS + runs.shape[1] - 1), np.int64)
+    _survey(runs, offsets, along_runs, findings)
+    return findings
+
+
+find_gaps = Kernel(gaps_of, weight=2)
+
+
+@Kernel.weighing(30)
+def find_gap_across(runs: AnyLayout, across: int, found: Array) -> None:
+    """Find a gap along an axis other than that of the runs, in one compact set."""
+    last = runs.shape[1] - 2
+    lows, strides, lines = np.empty(last + 1, np.int64), np.empty(last + 1, np.int64), 1
+    for axis in range(last, -1, -1):
+        lows[axis], width = _extent(runs, axis)
+        strides[axis], lines = (0, lines) if axis == across else (lines, lines * width)
+    # Per line of the box along that axis, the place after its latest point, or 0 before the first.
+    expected = np.zeros(lines, np.int64)
+    for i in range(len(runs)):
+        start, place, strays = 0, runs[i, across] - lows[across], 0
+        for axis in range(last + 1):
+            start += (runs[i, axis] - lows[axis]) * strides[axis]
+        own = expected[start : start + runs[i, last + 1] - runs[i, last] + 1]
+        for j in range(len(own)):
+            is_stray = (own[j] != 0) & (own[j] != place)
+            strays, own[j] = strays + is_stray, 0 if is_stray else place + 1
+        if strays:
+            for axis in range(last + 1):
+                found[WITNESS + axis] = runs[i, axis] - (axis == across)
+            for j in range(len(own)):
+                if own[j] == 0:
+                    found[PROOF], found[WITNESS + last] = GAP, runs[i, last] + j
+            return
+
+
+class _Sample(NamedTuple):
+    weights: Array  # per column, in a point's hash
+    hashes: Array  # the least, ascending
+    sources: Array  # for each of those, its line and its last coordinate
+    points: Array  # the sample's points, and then midpoints
+
+
+@inlined
+def _keep(sample: _Sample, count: int, key: np.uint64, line: int, end: int) -> int:
+    """Put a point in its place unless it is there; return the size of the sample."""
+    hashes, sources, place = sample.hashes, sample.sources, count
+    while place > 0 and hashes[place - 1] > key:
+        place -= 1
+    if place > 0 and hashes[place - 1] == key:
+        return count
+    for i in range(min(count, _SAMPLE - 1), place, -1):
+        hashes[i], sources[i, 0], sources[i, 1] = (
+            hashes[i - 1],
+            sources[i - 1, 0],
+            sources[i - 1, 1],
+        )
+    hashes[place], sources[place, 0], sources[place, 1] = key, line, end
+    return min(count + 1, _SAMPLE)
+
+
+@terse
+def _draw(table: AnyLayout, sample: _Sample) -> int:
+    """Take the points with the least hashes; return their number."""
+    last, count, bar = len(sample.weights) - 1, 0, ~np.uint64(0)
+    for i in range(len(table)):
+        line, key = table[unsigned(i)], np.uint64(0)
+        for axis in range(last + 1):
+            key += sample.weights[axis] * word(line[axis])
+        for step in range(np.int64(line[len(line) - 1]) - np.int64(line[last]) + 1):
+            mixed = (key ^ (key >> np.uint64(32))) * _GOLDEN
+            if mixed < bar:
+                count = _keep(sample, count, mixed, i, int(line[last]) + step)
+                bar = sample.hashes[_SAMPLE - 1] if count == _SAMPLE else bar
+            key += sample.weights[last]
+    for i in range(count):
+        for axis in range(last):
+            sample.points[i, axis] = table[sample.sources[i, 0], axis]
+        sample.points[i, last] = sample.sources[i, 1]
+    return count
+
+
+@terse
+def _list_midpoints(points: Array, count: int) -> int:
+    """Add, from line _SAMPLE on, the midpoints of the first few pairs of equal parity."""
+    found = 0
+    for a in range(count):
+        for b in range(a):
+            odd = 0
+            for axis in range(points.shape[1]):
+                odd |= points[a, axis] ^ points[b, axis]
+            if not odd & 1:
+                for axis in range(points.shape[1]):
+                    u, v = points[a, axis], points[b, axis]
+                    points[_SAMPLE + found, axis] = (u >> 1) + (v >> 1) + (u & 1)
+                found += 1
+                if found == _TRIES:
+                    return found
+    return found
+
+
+@terse
+def _first_absent(table: AnyLayout, points: Array) -> int:
+    """Return the first of up to _TRIES points that no line holds, or -1."""
+    last, absent = points.shape[1] - 1, (1 << len(points)) - 1
+    if not absent:
+        return -1
+    a, b, c, d = points[0, 0], points[1 % len(points), 0], points[2 % len(points), 0], points[-1, 0]
+    for i in range(len(table)):
+        line = table[unsigned(i)]
+        if last == 0 or (line[0] == a) | (line[0] == b) | (line[0] == c) | (line[0] == d):
+            for k in range(len(points)):
+                is_within = line[last] <= points[k, last] <= line[len(line) - 1]
+                if is_within and compare(table, i, points, k, last) == 0:
+                    absent &= ~(1 << k)
+            if not absent:
+                return -1
+    for k in range(len(points)):
+        if (absent >> k) & 1:
+            return k
+    return -1
+
+
+@helper
+def _search(
+    table: AnyLayout, offsets: Array, always: bool, sample: _Sample, findings: Array
+) -> int:
+    drawn = 0
+    for number in range(len(findings)):
+        own, found = table[offsets[number] : offsets[number + 1]], findings[number]
+        if found[PROOF] == SPARSE or (always and found[PROOF] == NO_GAP):
+            drawn = _draw(own, sample)
+            count = _list_midpoints(sample.points, drawn)
+            middles = sample.points[_SAMPLE : _SAMPLE + count]
+            absent = _first_absent(own, middles)
+            if absent >= 0:
+                found[PROOF] = MIDPOINT
+                for axis in range(middles.shape[1]):
+                    found[WITNESS + axis] = middles[absent, axis]
+    return drawn
+
+
+@Kernel.weighing(10)
+def find_midpoints(
+    table: AnyLayout, offsets: Array, axes: Array, always: bool, findings: Array
+) -> Array:
+    """Try a few midpoints of each SPARSE set, or of each with no proof yet. Return the last sample.
+
+    A set is points in any order, or runs. `axes` says which of the user's axes each column is.
+    """
+    sample = _Sample(
+        np.empty(len(axes), np.uint64),
+        np.empty(_SAMPLE, np.uint64),
+        np.empty((_SAMPLE, 2), np.int64),
+        np.empty((_SAMPLE + _TRIES, len(axes)), np.int64),
+    )
+    for column in range(len(axes)):
+        sample.weights[column] = _GOLDEN
+        for _ in range(axes[column]):
+            sample.weights[column] *= _GOLDEN
+    return sample.points[: _search(table, offsets, always, sample, findings)]

@@ -1,0 +1,85 @@
+"""Every size at which one way of doing a job hands over to another. None changes an answer.
+
+`python -m asv_benchmarks.crossovers` times both ways around those that say "measured". The
+prices that choose between counting methods are in `_route/costs.py`.
+"""
+
+# Reading
+
+# A set is compact if its box has at most this many cells per point, and a few more. Its bitmap then
+# takes half of what planar int64 points do. This also decides what `Report.method` can be.
+CELLS_PER_POINT, SPARE_CELLS = 64, 256
+# Measured: from this many points on, it pays to see first whether they are sorted.
+SORTED_FROM = 4096
+# Measured: from this many on, passes that are vectorised and threaded beat the general kernel.
+THREADED_READ_FROM = 1 << 17
+# Up to this many scattered points are sorted as they are read. More are rarely needed in order.
+MOST_SORTED = 128
+# Measured: from this many on, NumPy's sort of their places in the box beats the kernel's.
+KEYED_SORT_FROM = 4096
+# Finding a basis in which points are compact takes as long as the hull of about this many.
+REFRAMED_FROM = 4096
+# From this many on, that search costs less than the one for a midpoint, which can rule it out.
+REFRAMED_AT_ONCE_FROM = 1 << 17
+# A mask of up to this many cells is copied to C order, which costs less than mapping results back.
+MOST_COPIED_CELLS = 4096
+# Rows along an axis this many times shorter than the longest are too many.
+SHORT_ROWS = 8
+
+# Proofs that a point is missing
+
+# From this dimension on, a hull costs so much that even a compact set is searched for a midpoint.
+MIDPOINTS_ALWAYS_FROM = 4
+# Points of equal parity grow rare in these dimensions, so the mean of a few is tried by their hull.
+CENTRE_BY_HULL = range(5, 10)
+# From here on, the mean of many is tried by linear programming.
+CENTRE_BY_PROGRAMMING_FROM = 8
+# In fewer dimensions, counting a unit cube's points is as quick as recognising it.
+CUBES_FROM = 6
+
+# Hulls
+
+# A table of fewer rows goes to the hull as it is, as pruning would take longer than it saves.
+PRUNED_FROM = 16
+# Measured: from this many scattered planar points on, quickhull first beats sorting them all.
+QUICKHULL_FROM = 4096
+# Quickhull is interpreted past 64 bits, so from this many on the general hull prunes for it.
+WIDE_POLYGONS_FROM = 512
+# From this many on, points may be voxels with a spacing, which are pruned as if they had none.
+SPACED_FROM = 16_384
+# By dimension, a sample whose hull sheds the inside of a cloud with 20 times as many points.
+SHEDDING_SAMPLES = {3: 2000, 4: 3000}
+# From this dimension on, the search from outside joins in after so many products.
+OUTSIDE_FROM, OUTSIDE_DELAY = 5, 100_000_000
+# Where many points share each facet, sorted points leave far fewer facets on the way than the
+# farthest do. From this dimension on, in a box this narrow, they join in after so many products.
+ORDER_FROM, CROWDED_SIDE, ORDER_DELAY = 7, 32, 20_000_000
+# A cube's boundary takes 2·d! simplices, so from here on faces are measured once each instead.
+VOLUME_BY_FACES_FROM = 8
+# Past this dimension facets can be too many, and membership is tested by linear programming.
+MOST_FACET_DIMENSIONS = 6
+
+
+def hull_budget(dimension: int, points: int) -> int:
+    """Return the products that a hull gets before the other searches for facets may race it."""
+    if dimension < OUTSIDE_FROM:
+        return 2**62
+    is_likely_to_win = dimension < ORDER_FROM or (dimension <= 9 and points <= 8 * dimension)
+    return OUTSIDE_DELAY if is_likely_to_win else 2_000_000
+
+
+# Counting
+
+
+def sweep_budget(dimension: int) -> tuple[float, float]:
+    """Return the nanoseconds that a sweep of a hull's box may take: in all, and more per facet.
+
+    They are about what Dedekind sums or Barvinok's cones cost at least.
+    """
+    return (2e6, 4e3) if dimension <= 3 else (1e7, 2e4)
+
+
+# Batches
+
+# By dimension, the most lines in a slice of a batch, and the fewest that are worth a thread.
+SLICE_LINES, SLICE_LINES_ABOVE = {2: (1 << 18, 1 << 15), 3: (1 << 16, 1 << 11)}, (1 << 12, 64)
