@@ -123,8 +123,9 @@ def test_chunks_do_not_fault_their_pages_in_again_on_a_dask_worker():
     assert afterwards > 400  # as the worker had asked
 
 
-def test_a_setting_that_malloc_never_read_is_left_alone():
-    """Starting a cluster leaves it in the client's environment."""
+def test_a_setting_that_malloc_never_read_is_left_alone(monkeypatch):
+    """Starting a cluster leaves it in the client's environment, and so perhaps in this one."""
+    monkeypatch.delenv("MALLOC_TRIM_THRESHOLD_", raising=False)
     code = """
         import os, resource
         os.environ["MALLOC_TRIM_THRESHOLD_"] = "65536"
