@@ -123,6 +123,8 @@ def hull_vertices(points: Array) -> Array:
 def is_convex(points: Array) -> bool:
     """Run Algorithm 1, in O(n + h log r) even when points repeat."""
     box = box_of(points)
+    if cells_of(box) == 1:
+        return True
     hull = PartialHull(points, box).run()
     count, stalled = hull.count(), len(hull) > 0
     if count > len(points):

@@ -99,7 +99,7 @@ def sheared_runs(points: Array, most_runs: float = math.inf) -> Runs | None:
     """Return the runs of points that are compact in some other lattice basis."""
     sample, allowance = _sample(points), CELLS_PER_POINT * len(points)
     frame = fit_frame(sample)
-    if frame.dimension == 0 or cells_of(box_of(frame.local(sample))) > allowance:
+    if frame.dimension and cells_of(box_of(frame.local(sample))) > allowance:
         return None
     return framed_runs(points, frame, allowance, most_runs)
 
@@ -125,6 +125,8 @@ def framed_runs(
     points: Array, frame: Frame, allowance: float, most_runs: float = math.inf
 ) -> Runs | None:
     """Return the runs of points whose box in the frame has at most `allowance` cells."""
+    if not frame.dimension:  # a run needs an axis
+        return None
     box = _wrapped_box(points, frame) if points.dtype != object else None
     if box is None:
         if not frame.holds(points).all():

@@ -24,7 +24,8 @@ from digiconvex._cli import main
 from digiconvex._files import raster
 from digiconvex._regions import streams
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Pyparsing's deprecations, which older Matplotlibs set off, are UserWarnings too.
+pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
 LABELS = np.zeros((12, 40), np.uint8)
 LABELS[2:6, 3:9], LABELS[7:10, 20:31], LABELS[8, 25] = 1, 2, 0
 MASK = LABELS > 0

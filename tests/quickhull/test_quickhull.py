@@ -77,3 +77,11 @@ def test_a_curve_across_all_of_int64():
     points = np.array(points)
     shuffled = samples.jumbled(np.random.default_rng(0), points)
     assert rows(dc.convex_hull(shuffled).vertices) == rows(points)
+
+
+@pytest.mark.parametrize("repeats", [1, 5000])
+@pytest.mark.parametrize("point", [(3, -(2**62)), (3, 10**30)])
+def test_one_far_point(point, repeats):
+    for method in ("quickhull", "auto"):
+        report = dc.check([point] * repeats, method=method)
+        assert (report.convex, report.n_points) == (True, 1)
