@@ -11,11 +11,11 @@ prices that choose between counting methods are in `_route/costs.py`.
 CELLS_PER_POINT, SPARE_CELLS = 64, 256
 # Measured: from this many points on, it pays to see first whether they are sorted.
 SORTED_FROM = 4096
-# Measured: from this many on, passes that are vectorised and threaded beat the general kernel.
+# From this many on, passes are vectorised and threaded. Measured: they gain from 2^19 on.
 THREADED_READ_FROM = 1 << 17
 # Up to this many scattered points are sorted as they are read. More are rarely needed in order.
 MOST_SORTED = 128
-# Measured: from this many on, NumPy's sort of their places in the box beats the kernel's.
+# From this many on, NumPy sorts their places in the box. Measured: that gains from 2^14 on.
 KEYED_SORT_FROM = 4096
 # Finding a basis in which points are compact takes as long as the hull of about this many.
 REFRAMED_FROM = 4096
