@@ -9,6 +9,7 @@ _NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|#\w.*[!?]|#
 # A spreadsheet's error values start like comments.
 _COMMENT = re.compile(r'"[^"]*"|(#(?!N/A|(?:REF|VALUE|DIV/0|NUM|NULL)!|NAME\?).*)')
 _MOST_DIGITS = 100_000
+MOST_ROUNDED = 10**6  # from here on, a number that was plainly rounded is refused
 _PADDING = " \t\xa0\u200b\u202f\ufeff\x1a"
 
 
@@ -79,7 +80,23 @@ def whole_number(field: str, delimiter: str, thousands: str) -> int:
         )
     if value != value.to_integral_value():
         raise ValueError(f"{field[:40]!r} is a fraction, not an integer")
-    padded = int(exponent or 0) > len(decimals) and len((whole + decimals).strip("0")) > 2
-    if value.copy_abs() > 2**53 or (padded and value.copy_abs() >= 10**6):
-        raise ValueError(f"{field[:40]!r} may have been rounded; save it with all its digits")
+    # A spreadsheet shows any long number as 1.23457E+11.
+    is_abridged = int(exponent or 0) > len(decimals) and len((whole + decimals).strip("0")) > 2
+    if value.copy_abs() > 2**53 or (is_abridged and value.copy_abs() >= MOST_ROUNDED):
+        raise ValueError(may_be_rounded(field))
     return int(value)
+
+
+def lacks_last_digits(field: str) -> bool:
+    """Tell whether a program wrote the number without its units' digit, as in 1.2346e+05.
+
+    A plain 1e6 is how people write a round number.
+    """
+    match = _NUMBER.fullmatch(field)
+    if not match or not match[5] or not (match[3] or match[5][0] == "+"):
+        return False
+    return int(match[5]) > len(match[4] or "")
+
+
+def may_be_rounded(field: str) -> str:
+    return f"{field[:40]!r} may have been rounded; save it with all its digits"

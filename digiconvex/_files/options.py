@@ -6,7 +6,7 @@ from contextvars import ContextVar
 from typing import Literal, NamedTuple, TypeVar, get_args
 
 Value = TypeVar("Value")
-Format = Literal["table", "palp", "latte", "hrep", "freeman"]
+Format = Literal["table", "palp", "latte", "hrep", "polylib", "freeman"]
 FORMATS = get_args(Format)
 _doubts: ContextVar[list[str]] = ContextVar("doubts")
 

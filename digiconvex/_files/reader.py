@@ -56,7 +56,7 @@ def read_points(
         The stored value of an image's background; 0xRRGGBB for a colour.
     dataset : str, optional
         Which array to read, of a file that holds several.
-    format : {"table", "palp", "latte", "hrep", "freeman"}, optional
+    format : {"table", "palp", "latte", "hrep", "polylib", "freeman"}, optional
         What a text file is, where its content leaves that open.
     axes : str, optional
         A letter for each axis of an image, in place of what its file says: "t" for time, "c" for
@@ -159,7 +159,7 @@ def _contents(path: Any, name: str, options: Options, cleanup: ExitStack) -> Ras
         file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
         source = Source(file, Path(os.fsdecode(path)), cleanup)
         source = source if file.seekable() else Source(io.BytesIO(file.read()), None, cleanup)
-    return formats.read_file(source, Path(name).suffix.lower(), options)
+    return formats.read_file(source, name.lower(), options)
 
 
 def _entries(contents: Raster | formats.Sets, options: Options) -> list[Entry]:

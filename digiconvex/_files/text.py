@@ -96,31 +96,36 @@ def _parse_rows(data: bytes, layout: Layout) -> Array:
     rows, wide = np.zeros(shape, np.int64), {}
     thousands = ("." in layout.thousands) + 2 * ("," in layout.thousands)
     found, at = 0, layout.start
+    rounded = None  # the first number that lacks digits; once there is one, the kernel takes them
     while at < len(data):
         if len(data) >= _WORTH_KERNEL:
             arguments = text, at, ord(layout.delimiter), thousands, roles, rows[found:]
-            plain, at = parse_lines(*arguments, steps=np.inf)
+            plain, at = parse_lines(*arguments, fields.MOST_ROUNDED if rounded else 0, steps=np.inf)
             found += plain
             if at == len(data):
                 break
         end = data.index(b"\n", at)
         try:
-            row = _parse_line(fields.decoded(data[at:end]), layout)
+            chosen = _coordinates(fields.decoded(data[at:end]), layout)
+            row = [fields.whole_number(own, layout.delimiter, layout.thousands) for own in chosen]
         except ValueError as error:
             advice = "" if found else f"; if that column is no coordinate, {CHOOSE}"
             raise LineError(at, f"{error}{advice}") from None
+        rounded = rounded or next(filter(fields.lacks_last_digits, chosen), None)
         if row and max(map(abs, row)) >= 2**63:
             wide[found] = row
         elif row:
             rows[found] = row
         found, at = found + bool(row), end + 1
+    if rounded:
+        doubt(fields.may_be_rounded(rounded))
     rows = rows[:found].astype(object) if wide else rows[:found]
     for index, row in wide.items():
         rows[index] = row
     return as_result(rows)
 
 
-def _parse_line(line: str, layout: Layout) -> list[int]:
+def _coordinates(line: str, layout: Layout) -> list[str]:
     values = fields.split(line, layout.delimiter)
     if not values:
         return []
@@ -133,5 +138,4 @@ def _parse_line(line: str, layout: Layout) -> list[int]:
             f"{line[:40]!r} has {sum(map(bool, values))} values where the first row has "
             f"{expected}; mend the line, or start it with # if it is a note"
         )
-    chosen = (value for role, value in sorted(pairs) if role >= 0)
-    return [fields.whole_number(value, layout.delimiter, layout.thousands) for value in chosen]
+    return [value for role, value in sorted(pairs) if role >= 0]

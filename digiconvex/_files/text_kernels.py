@@ -23,10 +23,13 @@ def _digit(text: Array, at: int) -> int:
 
 
 @helper
-def _number(text: Array, at: int, delimiter: int, thousands: int) -> tuple[int, int]:
+def _number(
+    text: Array, at: int, delimiter: int, thousands: int, most_rounded: int
+) -> tuple[int, int]:
     """Return a whole number that cannot be read in two ways and its end, or an end of _NOT_PLAIN.
 
-    `thousands` has bit 0 set if 1.000 could mean a thousand, and bit 1 if 1,000 could.
+    `thousands` has bit 0 set if 1.000 could mean a thousand, and bit 1 if 1,000 could. A number
+    that lacks its last digits is taken only below `most_rounded`.
     """
     sign = -1 if text[at] == _MINUS else 1
     start = at = at + (text[at] == _MINUS or text[at] == _PLUS)
@@ -56,13 +59,21 @@ def _number(text: Array, at: int, delimiter: int, thousands: int) -> tuple[int, 
         if value > 2**53 or (place >= shift and digit):
             return 0, _NOT_PLAIN
         value = 10 * value + digit if place < shift else value
-    if value > 2**53 or (shift > last - first and value >= 10**6):
+    if value > 2**53 or (shift > last - first and value >= most_rounded):
         return 0, _NOT_PLAIN
     return sign * value, at
 
 
 @helper
-def _line(text: Array, at: int, delimiter: int, thousands: int, roles: Array, row: Array) -> int:
+def _line(
+    text: Array,
+    at: int,
+    delimiter: int,
+    thousands: int,
+    roles: Array,
+    row: Array,
+    most_rounded: int,
+) -> int:
     """Fill a row and return where its line ends, or _NOT_PLAIN."""
     for column in range(len(roles)):
         start = at
@@ -84,7 +95,7 @@ def _line(text: Array, at: int, delimiter: int, thousands: int, roles: Array, ro
             if at == start:
                 return _NOT_PLAIN
         else:
-            row[roles[column]], at = _number(text, at, delimiter, thousands)
+            row[roles[column]], at = _number(text, at, delimiter, thousands, most_rounded)
         if at == _NOT_PLAIN or (quoted and text[at] != _QUOTE):
             return _NOT_PLAIN
         at += quoted
@@ -94,7 +105,13 @@ def _line(text: Array, at: int, delimiter: int, thousands: int, roles: Array, ro
 
 @Kernel
 def parse_lines(
-    text: Array, at: int, delimiter: int, thousands: int, roles: Array, rows: Array
+    text: Array,
+    at: int,
+    delimiter: int,
+    thousands: int,
+    roles: Array,
+    rows: Array,
+    most_rounded: int,
 ) -> tuple[int, int]:
     """Fill rows until a line is not plain; return their number and where that line starts.
 
@@ -103,7 +120,7 @@ def parse_lines(
     found = 0
     while at < len(text) and found < len(rows):
         if text[at] != _NEWLINE:
-            end = _line(text, at, delimiter, thousands, roles, rows[found])
+            end = _line(text, at, delimiter, thousands, roles, rows[found], most_rounded)
             if end == _NOT_PLAIN:
                 break
             at, found = end, found + 1

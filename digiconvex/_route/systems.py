@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .._exact.arrays import as_result, cells_of, compact, exact
+from .._exact.simplex import fat_simplex
 from .._hull import rational
+from .._hull.cones import is_in_cone
 from .._hull.rational import RationalPolytope
 from .._rows.rows import Sweep
 from .._runs import tables
@@ -30,6 +32,23 @@ class System(NamedTuple):
 
     def polytope(self) -> Task[RationalPolytope | None]:
         return (yield from rational.fitted((yield from self.solutions())))
+
+    def is_solvable(self) -> Task[bool]:
+        """Tell whether it has a real solution: by Farkas's lemma, unless it implies 1 ≤ 0."""
+        contradiction = np.eye(self.planes.shape[1], dtype=np.int64)[-1]
+        return not (yield from is_in_cone(contradiction, self._half_spaces()))
+
+    def is_bounded(self) -> Task[bool]:
+        """Tell whether some half-space ends each ray, as it does if their normals span all ways."""
+        normals = self._half_spaces()[:, :-1]
+        if not ((normals > 0).any(axis=0) & (normals < 0).any(axis=0)).all():
+            return False
+        if len(fat_simplex(normals)) < normals.shape[1]:
+            return False
+        return (yield from is_in_cone(-exact(normals).sum(axis=0), normals))
+
+    def _half_spaces(self) -> Array:
+        return compact(np.vstack([self.planes, self.equations, -self.equations]))
 
     def nothing(self) -> Array:
         return np.empty((0, self.planes.shape[1] - 1), np.int64)

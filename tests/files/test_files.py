@@ -1,5 +1,6 @@
 import io
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -104,6 +105,16 @@ def test_files_as_people_save_them(name):
 def test_complaints_give_the_line_and_the_cause(content, complaint):
     with pytest.raises(ValueError, match=complaint):
         read(content)
+
+
+@pytest.mark.usefixtures("_parser")
+def test_numbers_that_lack_their_last_digits_get_one_warning():
+    for spelled in ("1.2346e+05", "1.20E5", "1e+05"):
+        with pytest.warns(UserWarning, match="may have been rounded") as caught:
+            assert read(f"0,0\n{spelled},0\n7,{spelled}\n")[2] == [7, float(spelled)]
+        assert len(caught) == 1
+    with warnings.catch_warnings(action="error"):
+        assert read("1e5,1.2346e+04\n") == [[100000, 12346]]
 
 
 @pytest.mark.usefixtures("_parser")

@@ -32,7 +32,18 @@ TRIANGLES = {
     "Normaliz 2": "1\n3\n-2 -3 7\ninhom_inequalities\n1 2\n1 1\nsigns\n",
     "with a goal": "3\n3\n1 0 0\n0 1 0\n-2 -3 7e0\tinhom_inequalities\nVolume /* a note */\n",
     "polytope": "amb_space 3 polytope 3 0 0 7/2 0 0 7/3",
+    "a note below": "3\n2\n0 0\n7/2 0\n0 7/3\npolytope\n\nfrom table 2, with signs\n",
+    "empty blocks": "amb_space 2 subspace 0 vertices 3 0 0 1 7 0 2 0 7 3 cone 0 lattice 0",
+    "two blocks of vertices": "amb_space 2 vertices 2 0 0 1 7 0 2 vertices 1 0 7 3",
+    "vertices, cut": "amb_space 2 vertices 3 0 0 1 9 0 1 0 9 1 inhom_inequalities 1 -2 -3 7",
+    "polytope, cut": "amb_space 3 polytope 3 0 0 9 0 0 9 inequalities 1 -2 -3 7",
+    "an integral": "amb_space 3 polytope 3 0 0 7/2 0 0 7/3 polynomial x[1]*x[2]; Integral",
+    "cdd's whole reals": "begin\n3 3 real\n0 1.0E+00 0\n0 0 1.000\n7.000000000E+00 -2 -3\nend\n",
 }
+UNDIVIDING_GOALS = (
+    "NoGradingDenom LatticePoints NumberLatticePoints SingleLatticePoint LatticePointTriangulation "
+    "Volume EuclideanVolume EhrhartSeries EhrhartQuasiPolynomial Integral EuclideanIntegral"
+).split()
 ON_A_LINE = {
     "LattE": "3 3\n0 1 0\n0 0 1\n6 -2 -3\nlinearity 1 3\n",
     "cdd": "linearity 1 3\nbegin\n3 3 integer\n0 1 0\n0 0 1\n6 -2 -3\nend\n",
@@ -56,21 +67,38 @@ def test_equations(name):
     assert listed(ON_A_LINE[name]) == [[0, 2], [3, 0]]
 
 
-def test_a_bare_matrix_is_a_guess():
-    with pytest.warns(UserWarning, match="--format hrep"):
-        assert listed("3 3\n" + SLACKS) == POINTS
-    assert listed("3 3\n" + SLACKS, format="hrep") == POINTS
-    assert listed("3 3\n1 0 0\n2 7 0\n3 0 7\n", format="latte") == POINTS
-
-
 def test_a_graded_cone_gives_its_points_of_degree_one():
     cone = "amb_space 3 hom_constraints 3 1 0 >= 0 0 1 >= 0 2 3 <= 7 grading unit_vector 3"
     assert listed(cone) == [[*point, 1] for point in POINTS]
     diagonal = "amb_space 2 equations 1 1 -1 total_degree"  # on which every degree is even
     with pytest.warns(UserWarning, match="divided by 2"):
         assert listed(diagonal) == [[1, 1]]
-    for goal in ("NoGradingDenom", "LatticePoints", "NumberLatticePoints"):
+    for goal in UNDIVIDING_GOALS:
         assert listed(f"{diagonal} {goal}") == []
+
+
+def test_a_cone_by_its_generators():
+    points = [[*point, 1] for point in POINTS]
+    rays = "amb_space 3 cone 4 0 0 5 7 0 2 0 0 0 0 7 3"
+    assert listed(f"{rays} grading 0 0 1") == points
+    assert listed(f"{rays} dehomogenization 0 0 1") == points
+    assert listed(f"{rays} grading 0 0 1 equations 1 0 1 -1") == [p for p in points if p[1] == 1]
+    assert listed(f"{rays} dehomogenization 0 0 2") == []
+    with pytest.warns(UserWarning, match="divided by 2"):
+        assert listed(f"{rays} grading 0 0 2 HilbertSeries") == points
+    for goal in UNDIVIDING_GOALS:
+        assert listed(f"{rays} grading 0 0 2 {goal}") == []
+
+
+def test_the_old_layout_has_no_goals():
+    with pytest.warns(UserWarning, match="divided by 2"):
+        assert listed("1 1\n1\ncone\n1 1\n2\ngrading\nVolume\n") == [[1]]
+
+
+def test_the_orthant_is_only_a_default():
+    line = "amb_space 1 inhom_equations 1 1 2"
+    assert listed(line) == listed(f"{line} cone 0") == []
+    assert listed(f"{line} inequalities 0") == listed(f"{line} no_pos_orth_def") == [[-2]]
 
 
 def test_one_variable():
@@ -100,7 +128,16 @@ def test_vertices_are_never_taken_for_inequalities(title):
         ("1 2\n1 0\ninequalities\n1 3\n1 1 2\ncongruences\n", "congruences"),
         ("2 3\n1 1 1\ngrading\n", "cannot be 2 by 3"),
         ("1\n2\n1 1\nexcluded_faces\n", "has excluded_faces"),
-        ("amb_space 2 cone 2 1 0 0 1", "has cone"),
+        ("amb_space 2 cone 2 1 0 0 1", "gives a cone"),
+        ("amb_space 2 cone 2 1 0 -1 1 grading 1 0", "not positive on each generator"),
+        ("amb_space 1 vertices 1 0 1 cone 1 1", "has a cone"),
+        ("amb_space 1 vertices 0 cone 1 1 grading 1", "has a cone"),
+        ("amb_space 1 vertices 1 0 1 subspace 1 1", "has a subspace"),
+        ("amb_space 1 vertices 1 0 1 offset 0", "has offset;"),
+        ("amb_space 2 polytope 1 0 grading 0 2", "has grading"),
+        ("amb_space 1 nonnegative signs 1 signs 1 signs 1 signs 1 lattice 1 2", "has lattice;"),
+        ("amb_space 40 nonnegative", "amb_space 40"),
+        ("1 1\n2\ngrading\n1 1\n", "a type below"),
         ("amb_space 1 constraints 1 1 ~ 2 (5)", "congruences"),
         ("amb_space 1 inhom_congruences 1 2 1 5", "inhom_congruences"),
         ("amb_space 1 constraints 1 1/2 < 2", "strict"),

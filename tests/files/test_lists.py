@@ -73,9 +73,10 @@ def test_freeman_chains():
     ("text", "cause"),
     [
         (LISTS["cdd"].replace("1 2 0", "0 2 0"), "not bounded"),
-        (LISTS["cdd"].replace("1 2 0", "1 0.5 0"), "not an integer or a fraction"),
+        (LISTS["cdd"].replace("1 2 0", "1 0.5 0"), "'0.5', which may have been rounded"),
+        (LISTS["cdd"].replace("1 2 0", "1 x 0"), "not an integer or a fraction"),
         (LISTS["cdd"].replace("4 4", "5 4"), "4 rows, not 5"),
-        (LISTS["Normaliz"] + "lattice 1\n2 0 0 0\n", "Normaliz file has polytope, lattice"),
+        (LISTS["Normaliz"] + "lattice 1\n2 0 0 0\n", "Normaliz file has lattice;"),
         ("3 4 M:5 4\n0 2 0 0\n0 0 3 0\n", "3 rows of 4"),
         ("ObjectType = Image\nNDims = 2\n", "MetaImage"),
         ("OFF\n4 0 0\n" + ROWS, "OFF mesh"),

@@ -1,0 +1,210 @@
+"""Choosing what a matrix under its two sizes means.
+
+It may be PALP's points, LattE's vertices or inequalities, or PolyLib's constraints. The option
+`format`, the file's name or its notes can say which. Otherwise each reading is tried, and those
+that make sense are kept. If there are several, the first is taken, with a warning.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+
+import numpy as np
+
+from ..._api.inequalities import Inequalities, as_system
+from ..._api.input import MAX_DIMENSION
+from ..._exact.arrays import exact, with_ones
+from ..._exact.simplex import fat_simplex
+from ..._runtime.kernel import Array
+from ..._runtime.tasks import finish
+from ..options import doubt
+from . import polylib
+from .matrices import EQUATIONS, OPTIONS, SIZES, Contents, Matrix, latte_options, parse
+from .rows import Polytope, as_upper_bounds, from_constants_first, from_vertices
+
+# Each reading, by its name as a `format`.
+_READINGS = {
+    "table": "a table whose first line is a point",
+    "polylib": "PolyLib's constraints",
+    "hrep": "LattE's inequalities",
+    "latte": "LattE's vertices",
+    "palp": "PALP's points",
+}
+_ENDINGS = {
+    ".vrep": "latte",
+    ".vrep.latte": "latte",
+    ".hrep": "hrep",
+    ".hrep.latte": "hrep",
+    ".ine": "hrep",
+    ".polylib": "polylib",
+    ".palp": "palp",
+}
+_DUAL = "Vertices of P-dual <-> Equations of P"  # PALP's note, where P is reflexive
+_LINES_STUDIED = 50
+
+
+def read_sized(lines: Iterator[str], name: str, format: str | None) -> list[Polytope] | None:
+    """Return the polytopes of the file with these lines and this name, or None for a table."""
+    head = list(islice(lines, _LINES_STUDIED))
+    lines = chain(head, lines)
+    if len(head) > 1 and format in (None, "polylib") and polylib.declares_itself(*head[:2]):
+        return polylib.read_declared(list(lines))
+    sizes = SIZES.fullmatch(head[0]) if head else None
+    if not sizes or not int(sizes["height"]):
+        if format and head:
+            raise ValueError(f"{head[0][:40]!r} should give the two sizes of a matrix")
+        return None
+    if format:
+        return _read_as(format, parse(lines))
+    if _is_plainly_a_matrix(sizes, head, name):
+        contents = parse(lines)
+    elif (matrices := _unless_a_table(sizes, head, lines)) is not None:
+        contents = matrices
+    else:
+        return None
+    return _read_as(_chosen_reading(contents, name), contents)
+
+
+def _is_plainly_a_matrix(sizes: re.Match[str], head: list[str], name: str) -> bool:
+    note, width = sizes["note"] or "", int(sizes["width"])
+    if name.endswith((*_ENDINGS, ".latte")) or note.startswith((EQUATIONS, _DUAL)):
+        return True
+    if len(head) < 2 or len(head[1].split()) != width:
+        return False
+    return bool(re.search("[MN]:", note)) if note else width != 2
+
+
+def _unless_a_table(sizes: re.Match[str], head: list[str], lines: Iterator[str]) -> Contents | None:
+    """Return the matrices, unless the sizes are only a title or the first of some planar points."""
+    widths = [len(line.split()) for line in head[1:] if line.split()[0] not in OPTIONS]
+    is_planar = set(widths) == {2} and not sizes["note"]
+    if (is_planar or sizes["note"]) and widths[:1] != [int(sizes["width"])]:
+        return None
+    try:
+        contents = parse(lines)
+        options = latte_options(contents.rest)
+    except ValueError:
+        return None
+    if options or not is_planar:
+        return contents
+    # Any two columns with a positive first could be vertices, which is no reason for doubt.
+    if set(readings := _sensible_readings(contents)) - {"latte"}:
+        _doubt_among(["table", *readings])
+    return None
+
+
+def _chosen_reading(contents: Contents, name: str) -> str:
+    matrices = contents.matrices
+    if any(matrix.note.startswith(_DUAL) for matrix in matrices):
+        doubt(
+            "its rows give both the inequalities of P and the vertices of P-dual, and P is "
+            f"counted; settle it with {_flag('hrep')} for P, or palp for its dual"
+        )
+        return "hrep"
+    if contents.rest and contents.rest[0].split()[0] in OPTIONS:
+        return "hrep"
+    if ending := next(filter(name.endswith, _ENDINGS), None):
+        return _ENDINGS[ending]
+    if polylib.has_context(contents):
+        if not _is_palp_list(contents):
+            return "polylib"
+        _doubt_among(["palp", "polylib"])
+    if len(matrices) > 1 or matrices[0].note:
+        return "palp"
+    latte_options(contents.rest)  # refuses whatever follows
+    readings = _sensible_readings(contents)
+    if name.endswith(".latte"):
+        readings = [reading for reading in ("hrep", "latte") if reading in readings] or ["hrep"]
+    if not readings:
+        return _last_resort(matrices[0].values)
+    if len(readings) > 1:
+        _doubt_among(readings)
+    return readings[0]
+
+
+def _is_palp_list(contents: Contents) -> bool:
+    """Tell whether all the matrices could be the points of polytopes in one dimension."""
+    dimensions = {min(matrix.values.shape) for matrix in contents.matrices}
+    return len(dimensions) == 1 and not contents.rest and "palp" in _sensible_readings(contents)
+
+
+def _sensible_readings(contents: Contents) -> list[str]:
+    """Return those that make sense, the one that least often does so by chance in front."""
+    if len(contents.matrices) > 1:
+        is_palp = all(_is_solid(matrix.values) for matrix in contents.matrices)
+        return ["palp"] if is_palp else []
+    matrix = contents.matrices[0].values
+    denominators = matrix[:, 0]
+    fits = 2 <= matrix.shape[1] <= MAX_DIMENSION + 1
+    is_polylib = polylib.has_form(matrix) and matrix.shape[1] <= MAX_DIMENSION + 2
+    candidates = [
+        ("polylib", is_polylib and _is_polytope(polylib.constraints(matrix))),
+        ("latte", fits and (denominators == 1).all()),
+        ("hrep", fits and _is_polytope(from_constants_first(matrix, [], "LattE"))),
+        ("palp", _is_solid(matrix)),
+        ("latte", fits and (denominators > 0).all() and (denominators != 1).any()),
+    ]
+    return [reading for reading, makes_sense in candidates if makes_sense]
+
+
+def _is_polytope(inequalities: Inequalities) -> bool:
+    system = as_system(inequalities)
+    return finish(system.is_bounded()) and finish(system.is_solvable())
+
+
+def _is_solid(matrix: Array) -> bool:
+    """Tell whether PALP would take these points: it needs integers that span their space."""
+    points = _palp_points(matrix)
+    if not 0 < points.shape[1] <= MAX_DIMENSION or (points % 1).any():
+        return False
+    return len(fat_simplex(with_ones(exact(points)))) > points.shape[1]
+
+
+def _last_resort(matrix: Array) -> str:
+    height, width = matrix.shape
+    is_system = height == width or (height > width and (matrix[:, 0] >= 0).all())
+    reading = "hrep" if is_system else "palp"
+    doubt(
+        f"it is read as {_READINGS[reading]}, though as inequalities it is unbounded or has no "
+        f"solution, and as points it is flat; settle it with {_flag(reading)}, or another format"
+    )
+    return reading
+
+
+def _doubt_among(readings: list[str]) -> None:
+    taken, *others = readings
+    rivals = " or ".join(f"{_READINGS[other]} (--format {other})" for other in others)
+    doubt(f"it is read as {_READINGS[taken]}, but could be {rivals}; {_flag(taken)} settles it")
+
+
+def _flag(reading: str) -> str:
+    return f"format='{reading}' (--format {reading})"
+
+
+def _read_as(reading: str, contents: Contents) -> list[Polytope]:
+    if reading == "polylib":
+        return polylib.read_polylib(contents)
+    matrices, options = contents.matrices, latte_options(contents.rest)
+    if options and (reading != "hrep" or len(matrices) > 1):
+        raise ValueError(f"its {options[0][0]} goes with one matrix of LattE's inequalities")
+    if not all(len(matrix.values) for matrix in matrices):
+        raise ValueError("one of its matrices has no rows")
+    if reading == "latte":
+        return [from_vertices(values[:, 1:], values[:, :1], "LattE") for values, _ in matrices]
+    if reading == "palp" or any(note.startswith((EQUATIONS, _DUAL)) for _, note in matrices):
+        return [_from_palp(matrix, takes_dual=reading == "palp") for matrix in matrices]
+    return [from_constants_first(values, options, "LattE") for values, _ in matrices]
+
+
+def _from_palp(matrix: Matrix, *, takes_dual: bool) -> Polytope:
+    values, note = matrix
+    if note.startswith(EQUATIONS):
+        return Inequalities(as_upper_bounds(values))
+    if note.startswith(_DUAL) and not takes_dual:  # each vertex v of the dual gives v·x + 1 ≥ 0
+        return Inequalities(as_upper_bounds(np.column_stack([values, np.ones(len(values), int)])))
+    return _palp_points(values)
+
+
+def _palp_points(matrix: Array) -> Array:
+    """PALP has its points along the longer side."""
+    return matrix.T.copy() if len(matrix) < matrix.shape[1] else matrix
