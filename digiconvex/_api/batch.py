@@ -13,6 +13,7 @@ from .._runs.blocks import Block, as_block
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
 from .input import Points, as_array, as_integers, as_points, as_source, is_dask
+from .misreading import lists_tuples, may_be_mask, warn_of_mask
 
 
 class Batch(NamedTuple):
@@ -249,10 +250,24 @@ def as_batch(sets: Any, offsets: Any = None) -> Batch:
             raise ValueError(f"an array of shape {sets.shape} needs offsets to say where sets end")
         if sets.ndim == 3 and sets.shape[2]:
             count, size, dimension = sets.shape
-            return as_batch(sets.reshape(-1, dimension), np.arange(count + 1) * size)
+            stacked = as_batch(sets.reshape(-1, dimension), np.arange(count + 1) * size)
+            if may_be_mask(stacked.points):
+                warn_of_mask()
+            return stacked
     if isinstance(sets, str | bytes) or not isinstance(sets, Iterable):
         raise TypeError(f"sets must be a list of sets or an array, not {type(sets).__name__}")
     sets = list(sets)
+    joined = _join(sets)
+    if may_be_mask(joined.points) and any(map(_may_be_misread, sets)):
+        warn_of_mask()
+    return joined
+
+
+def _may_be_misread(points: Any) -> bool:
+    return not lists_tuples(points) and as_array(points, "sets").dtype != bool
+
+
+def _join(sets: list[Any]) -> Batch:
     if set(map(type, sets)) == {np.ndarray} and sets[0].dtype.kind in "iuf":
         alike = set(map(attrgetter("dtype", "ndim"), sets)) == {(sets[0].dtype, 2)}
         if alike and len({array.shape[1] for array in sets}) == 1:

@@ -13,7 +13,7 @@ from .._route import ladder
 from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
-from .input import MAX_DIMENSION, as_array, as_labels, as_source, has_chunks, is_dask, stored_chunks
+from .input import MAX_DIMENSION, as_array, as_labels, as_set, has_chunks, is_dask, stored_chunks
 
 Chunked = Graph | Stream
 
@@ -53,10 +53,10 @@ def _as_declared(block: Any, shape: Point, dtype: Any) -> Array:
 
 
 def hull_source(points: Any, progress: bool | None = None) -> Array:
-    """Like `as_source`, for work that needs only the hull: of a chunked mask, its corners."""
+    """Like `as_set`, for work that needs only the hull: of a chunked mask, its corners."""
     if chunked := as_chunked(points):
         return finish(chunked.summary(), progress).corners.table
-    return as_source(points)
+    return as_set(points)
 
 
 def decide(whole: Summary, method: str) -> Task[tuple[PointSet, str, bool]]:

@@ -11,7 +11,7 @@ from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
 from . import chunked as blockwise
-from .input import Points, as_source, check_method, require_plane, warn_if_misread
+from .input import Points, as_set, check_method, require_plane
 from .report import ChunkedReport, Report
 
 
@@ -97,8 +97,7 @@ def _chunked(points: Points, method: str, reduce: bool) -> blockwise.Chunked | N
 
 
 def _tested(points: Points, method: str, reduce: bool) -> Array:
-    source = as_source(points)
-    warn_if_misread(points, source)
+    source = as_set(points)
     if method != "auto" or not reduce:
         check_method(method, ladder.TESTING_METHODS, reduce)
     if method == "quickhull":
@@ -153,6 +152,6 @@ def quickhull_steps(points: Points) -> list[Step]:
     >>> [(len(step.remaining), len(step.kept)) for step in quickhull_steps(disc)]
     [(160, 16), (16, 0)]
     """
-    source = PointSet(as_source(points))
+    source = PointSet(as_set(points))
     require_plane(source.dimension, "quickhull_steps")
     return steps_of(source.points())

@@ -10,7 +10,7 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 from .chunked import hull_source
 from .inequalities import Inequalities, as_system
-from .input import Points, as_count, as_source, check_method
+from .input import Points, as_count, as_set, check_method
 
 
 def count_lattice_points(
@@ -127,7 +127,7 @@ def _listing(
     limit = None if limit is None else as_count(limit, "limit")
     if isinstance(points, Inequalities) and not missing:
         return finish(systems.list_points(as_system(points, method), method, limit), progress)
-    source = PointSet(as_source(points))
+    source = PointSet(as_set(points))
     return finish(listing.list_points(source, method, limit, missing, reduce), progress)
 
 
@@ -151,7 +151,7 @@ def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     >>> surrounding_set([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    return finish(listing.surrounding(PointSet(as_source(points))), progress)
+    return finish(listing.surrounding(PointSet(as_set(points))), progress)
 
 
 def ehrhart_polynomial(
@@ -180,8 +180,10 @@ def ehrhart_polynomial(
     ['1', '3/2', '1/2']
     """
     if isinstance(points, Inequalities):
-        points = finish(systems.lattice_vertices(as_system(points)), progress)
-    return finish(ladder.ehrhart(PointSet(hull_source(points, progress))), progress)
+        source = finish(systems.lattice_vertices(as_system(points)), progress)
+    else:
+        source = hull_source(points, progress)
+    return finish(ladder.ehrhart(PointSet(source)), progress)
 
 
 def h_star_vector(

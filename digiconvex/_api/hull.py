@@ -156,8 +156,9 @@ def convex_hull(points: Points | Inequalities, *, progress: bool | None = None) 
     [[-1, 0, 0], [0, -1, 0], [3, 2, 6]]
     """
     if isinstance(points, Inequalities):
-        points = finish(systems.corners(as_system(points)), progress)
-    source = hull_source(points, progress)
+        source = finish(systems.corners(as_system(points)), progress)
+    else:
+        source = hull_source(points, progress)
     if progress is None and (polygon := planar.polygon_of(source)):
         return _PlanarHull(polygon)
     with showing(progress):

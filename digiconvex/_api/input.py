@@ -3,7 +3,6 @@
 import math
 import operator
 import os
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from numbers import Rational
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._exact.arrays import as_result
 from .._runtime.kernel import Array
+from .misreading import is_index_tuple, warn_if_misread
 
 Points: TypeAlias = ArrayLike | Iterable[Iterable[SupportsInt]]
 Seed: TypeAlias = (
@@ -24,6 +24,13 @@ MAX_DIMENSION = 32
 _NATIVE = (np.dtype(np.int64), np.dtype(np.int32))
 _TRUTHS = (bool, np.bool_)
 _ROUND_IT = "round the values first if that is what you mean"
+
+
+def as_set(points: Any) -> Array:
+    """Like `as_source`, for the set that a public call takes, with any warning that it needs."""
+    source = as_source(points)
+    warn_if_misread(points, source)
+    return source
 
 
 def as_source(points: Any, name: str = "points") -> Array:
@@ -82,10 +89,20 @@ def as_points(points: Any, name: str = "points") -> Array:
 
 def as_labels(labels: Any) -> Array:
     """Return a label image as booleans or integers, of its own dtype where that is one."""
-    image = as_array(labels, "labels")
+    image = as_array(labels, "labels", "read_points(path, labels=True)")
     if not image.ndim:
         raise ValueError("labels must be an image, not a single value")
-    return image if image.dtype.kind in "biu" else as_integers(image, "labels")
+    if image.dtype.kind in "biu":
+        return image
+    if image.dtype.kind in "fO" and _has_nan(image):
+        raise ValueError("labels holds NaN; np.nan_to_num(labels) makes that the background")
+    return as_integers(image, "labels")
+
+
+def _has_nan(values: Array) -> bool:
+    if values.dtype.kind == "f":
+        return bool(np.isnan(values).any())
+    return any(isinstance(value, float) and math.isnan(value) for value in values.flat)
 
 
 def as_queries(queries: Any, dimension: int) -> Array:
@@ -95,8 +112,11 @@ def as_queries(queries: Any, dimension: int) -> Array:
     return array
 
 
-def as_array(values: Any, name: str) -> Array:
-    """Return the values as an array of any shape, with none rounded or unmasked on the way."""
+def as_array(values: Any, name: str, reader: str = "read_points(path)") -> Array:
+    """Return the values as an array of any shape, with none rounded or unmasked on the way.
+
+    `reader` is the call to advise if they are a path.
+    """
     if type(values) is np.ndarray and not values.dtype.hasobject:
         return values
     if isinstance(values, np.ma.MaskedArray):
@@ -112,7 +132,7 @@ def as_array(values: Any, name: str) -> Array:
     if hasattr(values, "__array__") or hasattr(values, "__array_interface__"):
         return _as_truths(np.asarray(values), name)
     if isinstance(values, str | bytes | os.PathLike):
-        raise TypeError(f"{name} is a string or path; use read_points(path) to load a file")
+        raise TypeError(f"{name} is a string or path; use {reader} to load a file")
     if isinstance(values, memoryview):
         return np.asarray(values)
     if isinstance(values, Mapping) or not isinstance(values, Iterable):
@@ -187,7 +207,7 @@ def _check_shape(array: Array, points: Any, name: str) -> None:
             "point as [point], points on a line as values[:, None], and an image as `image > 0`"
         )
     if array.shape[1] > MAX_DIMENSION:
-        stack = "transpose it with np.column_stack" if _is_index_tuple(points) else "transpose it"
+        stack = "transpose it with np.column_stack" if is_index_tuple(points) else "transpose it"
         raise ValueError(
             f"{name} has {array.shape[1]} columns and at most {MAX_DIMENSION} are allowed: "
             f"{stack} if its rows are coordinates, or pass `image > 0` if it is an image"
@@ -241,7 +261,7 @@ def _from_object(value: Any, name: str) -> int:
         if value != value:
             raise ValueError(f"{name} holds NaN; drop the rows with missing values")
         if abs(value) == math.inf:
-            raise ValueError(f"{name} holds an infinity; coordinates must be finite integers")
+            raise ValueError(f"{name} holds an infinity; only finite integers are taken")
         if not isinstance(value, Decimal):
             bits = np.finfo(type(value)).nmant + 1
             if abs(int(value)) > 2**bits:
@@ -259,35 +279,6 @@ def _from_object(value: Any, name: str) -> int:
     if value != int(value):
         raise ValueError(f"{name} holds the fraction {value}, not an integer; {_ROUND_IT}")
     return int(value)
-
-
-def _is_index_tuple(points: Any) -> bool:
-    """Tell whether this looks like the result of np.nonzero."""
-    return (
-        type(points) is tuple
-        and len(points) > 0
-        and all(type(axis) is np.ndarray and axis.ndim == 1 for axis in points)
-        and all(axis.dtype == np.intp and (axis >= 0).all() for axis in points)
-        and bool((np.diff(points[0]) >= 0).all())
-    )
-
-
-def warn_if_misread(points: Any, source: Array) -> None:
-    """Warn the user's code about input that is probably not meant as rows of points."""
-    if source.dtype.kind == "b" or not source.size:
-        return
-    if _is_index_tuple(points):
-        message = "each array of this tuple is read as one point; for the result of np.nonzero, "
-        warnings.warn(message + "pass np.column_stack(indices) or the mask itself", stacklevel=4)
-    elif source.shape[1] >= 3 and _is_binary(source[:8].tolist(), source):
-        message = "this array holds only 0 and 1 (or 255) and each row is read as one point; "
-        warnings.warn(message + "if it is a mask, pass `image > 0`", stacklevel=4)
-
-
-def _is_binary(head: list[list[int]], source: Array) -> bool:
-    if not {value for row in head for value in row} <= {0, 1, 255}:
-        return False
-    return any(((source == 0) | (source == on)).all() for on in (1, 255))
 
 
 def check_method(method: str, allowed: tuple[str, ...], reduce: bool = True) -> None:

@@ -13,6 +13,7 @@ from .._regions.summary import Summary, as_names
 from .._route import batch
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, within
+from .._runtime.warning import warn_caller
 from .chunked import Chunked, as_chunked
 from .input import as_labels
 
@@ -37,6 +38,11 @@ def measured_table(labels: Any, padded: bool, spacing: Any) -> Task[dict[str, Ar
     if math.prod(2 * side + 1 for side in shape) > MOST_CELLS:  # the box of a padded hull
         raise ValueError(f"an image of shape {shape} is too large to measure; crop it")
     spacing = _as_spacing(spacing, len(shape))
+    if len(shape) == 3 and 1 in shape:
+        warn_caller(
+            f"this image of shape {tuple(shape)} is measured as a solid one cell thick; for areas "
+            f"and widths in its plane, pass np.squeeze(labels, {shape.index(1)})"
+        )
     found, axes = yield from within(_regions(image), 0, 0.6)
     measuring = calipers.measure(found.corners, axes, spacing, padded)
     measures, padded_counts = yield from within(measuring, 0.6, 0.9)

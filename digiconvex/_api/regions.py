@@ -106,7 +106,10 @@ def convex_hull_mask(
     """
     if isinstance(chunked := as_chunked(mask), Graph):
         return chunked.hull_mask(bool(padded))
-    array: Any = numbers.source if (numbers := as_chunked(mask, "iuf")) else as_array(mask, "mask")
+    numbers = as_chunked(mask, "iuf")  # which are refused, and so not loaded
+    array: Any = (
+        numbers.source if numbers else as_array(mask, "mask", "read_points(path, mask=True)")
+    )
     if array.dtype != bool:
         raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
     if not array.ndim:

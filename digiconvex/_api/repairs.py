@@ -14,7 +14,7 @@ from .._runs.blocks import Block
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import Task, finish
-from .input import Points, as_source
+from .input import Points, as_set
 
 
 def largest_convex_subset(points: Points, *, progress: bool | None = None) -> Array:
@@ -92,7 +92,7 @@ def _repaired(
     points: Points, find_corners: Callable[[PointSet], Task[PointSet]], progress: bool | None
 ) -> Array:
     with showing(progress):
-        source = as_source(points)
+        source = as_set(points)
         corners = finish(find_corners(PointSet(source)))
         if source.dtype != bool:
             return as_result(finish(listing.list_points(corners, "auto", None, missing=False)))

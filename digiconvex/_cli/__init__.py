@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from .. import __version__
+from .._api.misreading import ONLY_0_AND_1
 from .._files.options import FORMATS, Options
 from .._files.reader import opened
 from .._precompile import precompile
@@ -133,7 +134,7 @@ def _try_file(name: str, options: argparse.Namespace) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: complain(f"warning: {message}")
             # The readers give this doubt themselves, where a file leaves room for it.
-            warnings.filterwarnings("ignore", "this array holds only")
+            warnings.filterwarnings("ignore", re.escape(ONLY_0_AND_1))
             with opened(sys.stdin.buffer if name == "-" else name, reading) as entries:
                 convex = show(name, entries, options)
             sys.stdout.flush()

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import plot
 from .._api.regions import check_regions, describe_regions
+from .._files.raster import Cells
 from .._files.reader import EMPTY
 from .._regions.streams import BLOCK_BYTES
 from .._runtime.kernel import Array
@@ -21,7 +22,10 @@ Rows = list[dict[str, Any]]
 def show_regions(name: str, entries: Entries, options: Namespace) -> bool:
     """Print a row for each region, and tell whether all are convex."""
     every: Rows = []
-    scale = _scale(name, entries[0][1], options) if options.measure else {}
+    scale: dict[str, Any] = {}
+    if options.measure:
+        entries, spacing = _without_thin_axes(name, entries, options.spacing)
+        scale = _scale(name, entries[0][1], spacing)
     for place, image in entries:
         labels = _objects(np.asarray(image)) if options.objects else image
         if options.measure:
@@ -46,13 +50,34 @@ def show_regions(name: str, entries: Entries, options: Namespace) -> bool:
     return all(row["convex"] for row in every)
 
 
-def _scale(name: str, image: Any, options: Namespace) -> dict[str, Any]:
+def _without_thin_axes(
+    name: str, entries: Entries, spacing: list[float] | None
+) -> tuple[Entries, list[float] | None]:
+    """Drop axes of length 1, down to two axes: a plane is to be measured as one, not as a solid."""
+    shape = entries[0][1].shape
+    thin = [axis for axis, side in enumerate(shape) if side == 1][: max(len(shape) - 2, 0)]
+    if not thin:
+        return entries, spacing
+    kept = [axis for axis in range(len(shape)) if axis not in thin]
+    sides = " x ".join(str(shape[axis]) for axis in kept)
+    complain(f"{name}: it is measured without its axes of length 1, as an image of {sides} cells")
+    if spacing and len(spacing) == len(shape):
+        spacing = [spacing[axis] for axis in kept]
+    return [(place, image.without(thin)) for place, image in entries], spacing
+
+
+def _scale(name: str, image: Cells, given: list[float] | None) -> dict[str, Any]:
     """Return the spacing and its unit, and say where they come from unless they were given."""
-    size, recorded = len(image.shape), getattr(image, "spacing", None)
+    size, recorded = len(image.shape), image.spacing
     if size > 3:
-        raise ValueError(f"--measure takes 2 or 3 axes, and it has {size}; --split takes it apart")
-    if options.spacing:
-        return {"spacing": options.spacing * (size if len(options.spacing) == 1 else 1), "unit": ""}
+        raise ValueError(
+            f"--measure takes 2 or 3 axes, and it has {size}; --split takes times and channels "
+            "apart, once --axes has named any that the file does not"
+        )
+    if image.is_sheared:
+        warn(name, {}, "its axes are sheared, but lengths and volumes take them at right angles")
+    if given:
+        return {"spacing": given * (size if len(given) == 1 else 1), "unit": ""}
     if not recorded:
         lack = "it records no voxel size that holds for all of it"
         complain(f"{name}: {lack}, so lengths are in cells; --spacing gives one")

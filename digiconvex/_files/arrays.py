@@ -15,6 +15,7 @@ from .._api.input import stored_chunks
 from .options import Options, choose_dataset, doubt, guarded, listed
 from .raster import Raster, axis_kinds, require_room
 
+Shape = tuple[int, ...]
 PICKLED = (
     "it holds a pickle, which is never loaded since that can run code; load it yourself if you "
     "trust it, and save the array alone with np.save (for Cellpose, its 'masks')"
@@ -48,7 +49,7 @@ def require_few(depth: int, members: int) -> None:
 
 
 def choose_array(
-    shapes: Mapping[str, tuple[int, ...]],
+    shapes: Mapping[str, Shape],
     options: Options,
     aside: Collection[str] = (),
     unread: Collection[str] = (),
@@ -77,7 +78,17 @@ def choose_array(
     return choose_dataset(likely or shapes, None)
 
 
-def _npy_header(file: Any) -> tuple[tuple[int, ...], np.dtype[Any]]:
+def coordinates_named(group: str, notes: Mapping[str, Any]) -> set[str]:
+    """Return the paths of the arrays that, by the notes of netCDF or xarray, only place others."""
+    names = (name for key in ("coordinates", "bounds") for name in text(notes.get(key)).split())
+    return {f"{group}/{name}".strip("/") for name in names}
+
+
+def without_coordinates(shapes: dict[str, Shape], coordinates: set[str]) -> dict[str, Shape]:
+    return {name: shape for name, shape in shapes.items() if name not in coordinates} or shapes
+
+
+def _npy_header(file: Any) -> tuple[Shape, np.dtype[Any]]:
     old = np.lib.format.read_magic(file) == (1, 0)
     read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
     shape, _, dtype = read(file)
@@ -122,7 +133,9 @@ class _Stored:
 
 
 def text(value: Any) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value or "")
+    if isinstance(value, bytes):
+        return value.decode(errors="replace")
+    return "" if value is None else str(value)
 
 
 def stored(array: Any, names: Any, filler: Any, bytes_stored: Callable[[], int]) -> Raster:

@@ -27,7 +27,7 @@ _PICTURE = (
 _READERS: dict[bytes, Callable[[Source, Options], Raster]] = {
     rb"\x93NUMPY": arrays.read_npy,
     rb"NRRD000\d": volumes.read_nrrd,
-    b"|".join([b"\x1f\x8b", volumes.NIFTI, volumes.MGH]): volumes.read_scan,
+    b"|".join([b"\x1f\x8b", volumes.NIFTI, volumes.NIFTI_PAIR, volumes.MGH]): volumes.read_scan,
     _PICTURE: lambda source, options: pictures.read_picture(source.file, options),
 }
 _CONTAINERS: dict[bytes, Callable[[Source, Options], Raster]] = {

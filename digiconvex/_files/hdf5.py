@@ -11,7 +11,15 @@ from typing import Any
 import numpy as np
 
 from .._runtime.lazy import require
-from .arrays import Source, choose_array, require_few, stored, text
+from .arrays import (
+    Source,
+    choose_array,
+    coordinates_named,
+    require_few,
+    stored,
+    text,
+    without_coordinates,
+)
 from .options import Options
 from .raster import SPACE, Raster, axis_kinds
 
@@ -73,7 +81,11 @@ def _chosen(file: Any, options: Options) -> Any:
     if options.dataset and _holds_numbers(dataset := _opened(file, options.dataset)):
         return dataset
     shapes, linked, unread = {}, set(), []
+    coordinates = coordinates_named("", file.attrs)
     for path, item, is_linked in members(file):
+        if item is not None:
+            group = path.rpartition("/")[0] if hasattr(item, "shape") else path
+            coordinates |= coordinates_named(group, item.attrs)
         if _holds_numbers(item):
             shapes[path] = item.shape
             linked |= {path} if is_linked else set()
@@ -81,7 +93,7 @@ def _chosen(file: Any, options: Options) -> Any:
             unread.append(path)
     if options.dataset and options.dataset.strip("/") in unread:
         raise ValueError(f"its {options.dataset!r} is a broken link, or no array of numbers")
-    return file[choose_array(shapes, options, linked, unread)]
+    return file[choose_array(without_coordinates(shapes, coordinates), options, linked, unread)]
 
 
 def _axis_name(dimension: Any) -> str:

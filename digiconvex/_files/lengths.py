@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 _SPELLINGS = {  # of each power of ten of a metre
@@ -15,6 +16,8 @@ _SPELLINGS = {  # of each power of ten of a metre
     -12: "pm picometer",
 }
 _POWERS = {unit: power for power, units in _SPELLINGS.items() for unit in units.split()}
+# Scanners write directions with four or more decimals, so a right angle has a cosine below this.
+_ROUNDED_COSINE = 3e-4
 
 
 def as_length(recorded: Any) -> float:
@@ -30,11 +33,36 @@ def in_one_unit(recorded: Sequence[Any], given: Sequence[Any]) -> tuple[list[flo
 
     A length without a unit is taken to be in that one.
     """
-    units = [re.sub(r"\\u00B5|µ|μ", "u", str(unit or "")) for unit in given]
-    common = max(units, key=lambda unit: (unit in _POWERS, units.count(unit), unit), default="")
+    units = list(map(as_unit, given))
+    common = max(units, key=lambda unit: (is_metric(unit), units.count(unit), unit), default="")
     lengths = list(map(as_length, recorded))
     for axis, unit in enumerate(units[: len(lengths)]):
-        if unit and unit != common:
-            power = _POWERS.get(unit, math.nan) - _POWERS.get(common, math.nan)
-            lengths[axis] = lengths[axis] * 10**power if power > 0 else lengths[axis] / 10**-power
+        lengths[axis] = converted(lengths[axis], unit or common, common)
     return lengths, common
+
+
+def as_unit(recorded: Any) -> str:
+    """Decode ImageJ's escapes, such as \\u00C5, and spell micro as u."""
+    escape = r"\\u([0-9A-Fa-f]{4})"
+    unit = re.sub(escape, lambda match: chr(int(match[1], 16)), str(recorded or ""))
+    return re.sub("[µμ]", "u", unit)
+
+
+def is_metric(unit: str) -> bool:
+    return unit in _POWERS
+
+
+def converted(length: float, unit: str, wanted: str) -> float:
+    if unit == wanted:
+        return length
+    power = _POWERS.get(unit, math.nan) - _POWERS.get(wanted, math.nan)
+    return length * 10**power if power > 0 else length / 10**-power
+
+
+def is_sheared(directions: Sequence[Sequence[float]]) -> bool:
+    """Tell whether some two axes are not at right angles. One without a direction is NaN."""
+    for a, b in combinations(directions, 2):
+        product = sum(x * y for x, y in zip(a, b, strict=False))
+        if abs(product) > _ROUNDED_COSINE * math.hypot(*a) * math.hypot(*b):
+            return True
+    return False

@@ -11,7 +11,7 @@ from .._api.input import as_integers, as_labels
 from .._regions.streams import BLOCK_BYTES
 from .._runtime import memory
 from .._runtime.kernel import Array
-from .lengths import as_length
+from .lengths import as_length, is_sheared
 from .options import Options, doubt
 
 SPACE, UNNAMED = "space", "unnamed"
@@ -36,6 +36,7 @@ class Raster(NamedTuple):
     fillers: Sequence[float] = ()  # values that stand for no data, as NaN always does
     spacing: Sequence[float] = ()  # the length of a cell along each axis, where the file gives it
     unit: str = ""
+    directions: Sequence[Sequence[float]] = ()  # a vector along each axis, where the file gives it
     segments: Mapping[tuple[int, int], str] = {}  # their names, by layer and label
 
 
@@ -75,6 +76,7 @@ class Cells:
     def __init__(
         self, raster: Raster, fixed: dict[int, int], background: Sequence[int], labels: bool
     ) -> None:
+        self._raster = raster
         self.stored, self._hidden, self._fixed = raster.values, raster.hidden, fixed
         self._background, self._labels, self._fillers = background, labels, raster.fillers
         self._free = [axis for axis in range(len(self.stored.shape)) if axis not in fixed]
@@ -91,6 +93,16 @@ class Cells:
                 for (layer, label), name in raster.segments.items()
                 if layer == own and label not in background
             }
+
+    def without(self, axes: Sequence[int]) -> "Cells":
+        """Drop some axes of length 1."""
+        fixed = self._fixed | {self._free[axis]: 0 for axis in axes}
+        return Cells(self._raster, fixed, self._background, self._labels)
+
+    @property
+    def is_sheared(self) -> bool:
+        directions = enumerate(self._raster.directions)
+        return is_sheared([vector for axis, vector in directions if axis in self._free])
 
     def _spacing(self, raster: Raster) -> list[float] | None:
         """Return the recorded one, if it gives a length for each axis that is left."""

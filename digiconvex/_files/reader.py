@@ -15,7 +15,7 @@ from .._api.inequalities import Inequalities
 from .._api.input import MAX_DIMENSION, as_source
 from .._exact.arrays import as_result
 from .._runtime.kernel import Array
-from . import formats
+from . import formats, volumes
 from .arrays import Source
 from .options import FORMATS, Format, Options, collecting, doubt
 from .raster import Cells, Raster, images, loaded, looks_like_image
@@ -156,8 +156,10 @@ def _contents(path: Any, name: str, options: Options, cleanup: ExitStack) -> Ras
     elif os.path.isdir(path):
         return formats.read_folder(Path(path), options)
     else:
+        path = Path(os.fsdecode(path))
+        path = (path.exists() and volumes.header_beside(path)) or path
         file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
-        source = Source(file, Path(os.fsdecode(path)), cleanup)
+        source = Source(file, path, cleanup)
         source = source if file.seekable() else Source(io.BytesIO(file.read()), None, cleanup)
     return formats.read_file(source, name.lower(), options)
 

@@ -1,8 +1,7 @@
 """TIFF files, through tifffile."""
 
 import math
-import re
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from typing import Any, BinaryIO
 from xml.etree import ElementTree
 
@@ -10,7 +9,8 @@ import numpy as np
 
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
-from .lengths import in_one_unit
+from . import tiff_pages
+from .lengths import as_unit, converted, in_one_unit, is_metric
 from .options import Options, choose_dataset, doubt
 from .pictures import merged_colours, packed
 from .raster import SPACE, UNNAMED, Raster, require_room, space_last
@@ -27,17 +27,34 @@ _TIFF_AXES = {
 _PREVIEWS = ("thumbnail", "macro", "overview")
 _LOSSY = ("JPEG", "JP2000", "WEBP", "JXR")  # in the names of compressions that can be
 _UNITS = {3: "cm", 4: "mm", 5: "um"}  # an inch is what programs write when they do not know
-_CUT_SHORT = "it is cut short or damaged: {}; copy or save it again"
+_WITHOUT_DESCRIPTION = {"is_shaped": False, "is_imagej": False, "is_ome": False}
+_OUTDATED = (
+    "its description does not fit its {} pages, so those are read as slices, without its axes and "
+    "voxel size; axes= (--axes) and --spacing give those"
+)
+_IMAGEJ_ZERO = 32768  # what ImageJ adds to signed values of 16 bits, to store them unsigned
 
 
 def read_tiff(file: BinaryIO, options: Options) -> Raster:
-    with require("tifffile", "images").TiffFile(file) as tiff:
+    open_tiff = require("tifffile", "images").TiffFile
+    with ExitStack() as cleanup:
+        tiff = cleanup.enter_context(open_tiff(file))
+        tiff_pages.require_all_directories(tiff)
+        is_described = tiff.is_shaped or tiff.is_imagej or tiff.is_ome
+        calibration = tiff.imagej_metadata or {}
+        if is_described:
+            file.seek(0)
+            bare = cleanup.enter_context(open_tiff(file, **_WITHOUT_DESCRIPTION))
+            if tiff_pages.is_outdated(tiff, bare):
+                doubt(_OUTDATED.format(len(bare.pages)))
+                tiff = bare
         every = [series for series in tiff.series if not series.keyframe.is_mask]
         chosen = _chosen_series(every, options.dataset)
         shape = (len(chosen),) * (len(chosen) > 1) + chosen[0].shape
         require_room(shape, chosen[0].dtype.itemsize * (3 if "S" in chosen[0].axes else 1))
-        _require_whole(tiff, chosen)
-        rasters = [_from_series(series) for series in chosen]
+        tiff_pages.require_whole(tiff, chosen)
+        rasters = [_from_series(series, is_described=is_described) for series in chosen]
+        rasters = [_calibrated(raster, calibration, options) for raster in rasters]
         (sizes, unit), *others = _voxel_sizes(tiff, chosen)
     if any(repr(other) != repr((sizes, unit)) for other in others):  # as NaN equals nothing
         sizes = []
@@ -45,34 +62,6 @@ def read_tiff(file: BinaryIO, options: Options) -> Raster:
     steps = iter(sizes)  # along x, y and z
     spacing = [next(steps, math.nan) if kind == SPACE else math.nan for kind in raster.axes[::-1]]
     return raster._replace(spacing=spacing[::-1], unit=unit)
-
-
-def _require_whole(tiff: Any, chosen: list[Any]) -> None:
-    """tifffile only logs these, and gives the pages that it found, or zeros."""
-    file, declared = tiff.filehandle, (tiff.imagej_metadata or {}).get("images", 1)
-    file.seek(tiff.pages.next_page_offset)
-    if file.read(tiff.tiff.offsetsize) != bytes(tiff.tiff.offsetsize):
-        raise ValueError(_CUT_SHORT.format(f"page {len(tiff.pages) + 1} is missing"))
-    if any(_lacks_pages(tiff, series) for series in tiff.series):
-        raise ValueError(_CUT_SHORT.format("it has fewer values than its description gives"))
-    if declared > len(tiff.pages) and tiff.series[0].kind != "imagej":
-        raise ValueError(_CUT_SHORT.format(f"it has {len(tiff.pages)} of its {declared} pages"))
-    for page in (page for series in chosen for page in series.pages):
-        if page is None:
-            raise ValueError(_CUT_SHORT.format("some planes, or the files with them, are missing"))
-        ends = np.add(page.dataoffsets, page.databytecounts[: len(page.dataoffsets)], dtype=float)
-        if page.keyframe.compression != 1 and ends.max() > page.parent.filehandle.size:
-            raise ValueError(_CUT_SHORT.format("a page ends after the file does"))
-
-
-def _lacks_pages(tiff: Any, series: Any) -> bool:
-    """Compare with tifffile's note of the shape, unless an editor has resized the pages since."""
-    page = series.keyframe
-    if not (note := re.search(r"shape\W+([\d, ]+)", page.shaped_description or "")):
-        return False
-    shape = list(map(int, re.findall(r"\d+", note[1])))
-    size = sum(own.size for own in ([series] if series.kind == "shaped" else tiff.series))
-    return {page.imagelength, page.imagewidth} <= set(shape) and math.prod(shape) > size
 
 
 def _voxel_sizes(tiff: Any, chosen: list[Any]) -> list[tuple[list[float], str]]:
@@ -91,13 +80,19 @@ def _ome_size(notes: dict[str, str]) -> tuple[list[float], str]:
 
 
 def _page_size(page: Any, notes: dict[str, Any]) -> tuple[list[float], str]:
-    unit = str(notes.get("unit") or _UNITS.get(page.resolutionunit, ""))
+    resolution_unit = _UNITS.get(page.resolutionunit, "")
+    unit = as_unit(notes.get("unit") or resolution_unit)
     ratios = [page.tags.valueof(f"{axis}Resolution", (0, 0)) for axis in "XY"]
     if not (unit or "spacing" in notes) or not all(pixels for pixels, _ in ratios):
         return [], ""
     depth = notes.get("spacing", 1 if notes else None)  # ImageJ leaves out a 1
-    units = [str(notes.get(f"{axis}unit", unit)) for axis in "xyz"]
-    return in_one_unit([*(length / pixels for pixels, length in ratios), depth], units)
+    units = [as_unit(notes.get(f"{axis}unit", unit)) for axis in "xyz"]
+    sides = []
+    for (pixels, length), own in zip(ratios, units, strict=False):
+        # ImageJ's own files give the resolution no unit, and mean that of the description.
+        is_converted = resolution_unit and is_metric(own)
+        sides.append((converted(length, resolution_unit, own) if is_converted else length) / pixels)
+    return in_one_unit([*sides, depth], units)
 
 
 def _stacked(rasters: list[Raster], kind: str) -> Raster:
@@ -134,7 +129,19 @@ def _chosen_series(every: list[Any], wanted: str | None) -> list[Any]:
         ) from None
 
 
-def _from_series(series: Any) -> Raster:
+def _calibrated(raster: Raster, notes: dict[str, Any], options: Options) -> Raster:
+    """Undo ImageJ's storing of signed values, which it records as the line c0 + c1·x."""
+    line = notes.get("cf"), notes.get("c0", 0), notes.get("c1", 1)
+    if line == (0, -_IMAGEJ_ZERO, 1) and raster.values.dtype == np.uint16:
+        if (options.background or 0) >= _IMAGEJ_ZERO:  # then the stored values are meant
+            return raster
+        return raster._replace(values=(raster.values ^ _IMAGEJ_ZERO).view(np.int16))
+    if "c0" in notes and line != (0, 0, 1):
+        doubt("its values are read as stored, without ImageJ's calibration")
+    return raster
+
+
+def _from_series(series: Any, *, is_described: bool) -> Raster:
     page, letters = series.keyframe, series.axes
     try:
         values = series.asarray()
@@ -163,7 +170,7 @@ def _from_series(series: Any) -> Raster:
             return merged_colours(pixels, bool(alphas))._replace(axes=axes)
     backgrounds = [[0]]
     # tifffile and ImageJ mean the stored values, however they have them shown.
-    if series.kind not in ("shaped", "imagej", "ome"):
+    if not is_described:
         if page.photometric == _WHITE_IS_ZERO and values.dtype.kind in "bu":
             backgrounds.append([2**page.bitspersample - 1])
         elif page.photometric == _PALETTE and page.colormap is not None:

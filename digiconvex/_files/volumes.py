@@ -7,7 +7,7 @@ import re
 import struct
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
@@ -17,10 +17,11 @@ from . import fields
 from .arrays import ARCHIVE, Source
 from .inflating import OPENERS, OVERSIZED
 from .lengths import in_one_unit
-from .options import Options
+from .options import Options, guarded
 from .raster import SPACE, UNNAMED, Raster, require_room
 
 NIFTI, MGH = rb".{344}n\+1\0|.{4}n\+2\0", rb"\0\0\0\x01(\0\0..){4}\0\0\0[\0-\x0a]"
+NIFTI_PAIR = rb".{344}ni1\0|.{4}ni2\0"  # the header, whose voxels are in a file beside it
 _AXES = (SPACE, SPACE, SPACE, "time", "channel", UNNAMED, UNNAMED)
 _MOST_NOTES = 1 << 28  # bytes before the voxels
 _NRRD_KINDS = {"domain": SPACE, "space": SPACE, "???": SPACE, "none": SPACE, "time": "time"}
@@ -28,26 +29,66 @@ _NRRD_KINDS = {"domain": SPACE, "space": SPACE, "???": SPACE, "none": SPACE, "ti
 
 def read_scan(source: Source, options: Options) -> Raster:
     """Read NIfTI or MGH, packed by gzip or not."""
-    is_packed = source.file.read(2) == b"\x1f\x8b"
-    source.file.seek(0)
-    stream: Any = gzip.GzipFile(fileobj=source.file) if is_packed else source.file
-    head = stream.read(540)
-    stream.seek(0)
-    if not re.match(NIFTI + b"|" + MGH, head, re.DOTALL):
+    stream, head = _unpacked(source.file)
+    if re.match(NIFTI_PAIR, head, re.DOTALL):
+        stream = source.cleanup.enter_context(_voxels_beside(source.path))
+        raster = _read_nifti(stream, head, is_pair=True)
+    elif re.match(NIFTI, head, re.DOTALL):
+        raster = _read_nifti(stream, head, is_pair=False)
+    elif re.match(MGH, head, re.DOTALL):
+        raster = _read_mgh(stream, head)
+    else:
         raise ValueError(f"it is {ARCHIVE}")
-    raster = (_read_nifti if re.match(NIFTI, head, re.DOTALL) else _read_mgh)(stream, head)
     stream.read(1 << 20)  # gzip tests its checksum only at the end
     return raster
 
 
-def _read_nifti(stream: Any, head: bytes) -> Raster:
+def _unpacked(file: BinaryIO) -> tuple[Any, bytes]:
+    """Return the file's content as a stream, and enough of its start for any header."""
+    is_packed = file.read(2) == b"\x1f\x8b"
+    file.seek(0)
+    stream: Any = gzip.GzipFile(fileobj=file) if is_packed else file
+    head = stream.read(540)
+    stream.seek(0)
+    return stream, head
+
+
+def _partner(path: Path, own: str, other: str) -> Path | None:
+    """Return the file that has the ending `other` where this has `own`, either with .gz or not."""
+    if not (parts := re.fullmatch(rf"(.*)\.{own}(\.gz)?", path.name, re.IGNORECASE | re.DOTALL)):
+        return None
+    endings = (f".{other}", f".{other}.gz", f".{other.upper()}")
+    return next(filter(Path.is_file, (path.with_name(parts[1] + own) for own in endings)), None)
+
+
+def header_beside(path: Path) -> Path | None:
+    """Return the header that these voxels belong to, if they are half of a pair.
+
+    Analyze's pairs are found too, to be refused by name.
+    """
+    if not (header := _partner(path, "img", "hdr")):
+        return None
+    with header.open("rb") as file:
+        size = guarded(lambda: _unpacked(file))[1][:4]
+    is_header = any(int.from_bytes(size, order) in (348, 540) for order in ("little", "big"))
+    return header if is_header else None
+
+
+def _voxels_beside(header: Path | None) -> Any:
+    if not (path := header and _partner(header, "hdr", "img")):
+        raise ValueError("it is the header of a NIfTI pair; give its path, with its .img beside it")
+    return gzip.open(path) if path.suffix == ".gz" else path.open("rb")
+
+
+def _read_nifti(stream: Any, head: bytes, *, is_pair: bool) -> Raster:
     """The header alone leads to the voxels, so that no extension is ever loaded."""
     nibabel = require("nibabel", "volumes")
-    version = nibabel.Nifti2Header if head[4:8] == b"n+2\0" else nibabel.Nifti1Header
+    version = nibabel.Nifti2Header if head[4:8] in (b"n+2\0", b"ni2\0") else nibabel.Nifti1Header
     header = version(head[: version.sizeof_hdr])
     if header.get_data_offset() > _MOST_NOTES:
         raise ValueError(f"its extensions take over {_MOST_NOTES >> 20} MiB; save it without them")
-    header.set_data_offset(header.get_data_offset() or header.single_vox_offset)
+    if not is_pair:
+        header.set_data_offset(header.get_data_offset() or header.single_vox_offset)
     voxels = nibabel.arrayproxy.ArrayProxy(stream, header, mmap=False)
     is_scaled = (voxels.slope, voxels.inter) != (1, 0)
     require_room(voxels.shape, 16 if is_scaled else voxels.dtype.itemsize)
@@ -55,7 +96,9 @@ def _read_nifti(stream: Any, head: bytes) -> Raster:
     values = _scaled(values, float(voxels.slope), float(voxels.inter)) if is_scaled else values
     unit = {1: "m", 2: "mm", 3: "um"}.get(int(header["xyzt_units"]) & 7, "")
     spacing = version(head[: version.sizeof_hdr], check=False).get_zooms()  # a check turns 0 into 1
-    return Raster(values, _AXES[: values.ndim], spacing=spacing, unit=unit)
+    # The other transform, the qform, can only turn the axes.
+    directions = header.get_sform()[:3, :3].T.tolist() if header["sform_code"] else ()
+    return Raster(values, _AXES[: values.ndim], spacing=spacing, unit=unit, directions=directions)
 
 
 def _scaled(stored: Array, slope: float, intercept: float) -> Array:
@@ -76,7 +119,8 @@ def _read_mgh(stream: Any, head: bytes) -> Raster:
     require_room(struct.unpack(">4i", head[4:20]), 4)
     image = require("nibabel", "volumes").MGHImage.from_stream(stream)
     values = np.asarray(image.dataobj).copy("K")
-    return Raster(values, _AXES[: values.ndim], spacing=image.header.get_zooms(), unit="mm")
+    spacing, directions = image.header.get_zooms(), image.affine[:3, :3].T.tolist()
+    return Raster(values, _AXES[: values.ndim], spacing=spacing, unit="mm", directions=directions)
 
 
 def read_nrrd(source: Source, options: Options) -> Raster:
@@ -95,8 +139,14 @@ def read_nrrd(source: Source, options: Options) -> Raster:
     if data.read(1):
         raise ValueError(OVERSIZED)
     spacing, unit = _nrrd_spacing(header)
+    directions = _directions(header) if "space directions" in header else ()
     return Raster(
-        values, _nrrd_axes(header), spacing=spacing, unit=unit, segments=_segments(header)
+        values,
+        _nrrd_axes(header),
+        spacing=spacing,
+        unit=unit,
+        directions=directions,
+        segments=_segments(header),
     )
 
 

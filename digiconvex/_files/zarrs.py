@@ -14,7 +14,16 @@ import numpy as np
 
 from .._api.input import stored_chunks
 from .._runtime.lazy import require
-from .arrays import ONE_ARRAY, PICKLED, Source, choose_array, require_few, stored
+from .arrays import (
+    ONE_ARRAY,
+    PICKLED,
+    Source,
+    choose_array,
+    coordinates_named,
+    require_few,
+    stored,
+    without_coordinates,
+)
 from .inflating import require_within
 from .lengths import in_one_unit
 from .options import Options
@@ -30,6 +39,7 @@ class _Level(NamedTuple):
     axes: list[str]
     spacing: list[float]
     unit: str
+    directions: list[list[float]]
 
 
 def read_folder(path: Path, options: Options) -> Raster:
@@ -72,7 +82,9 @@ def _read(store: Any, path: str, options: Options, level: _Level | None) -> Rast
         _require_filled_shards(array)
     names = level.axes if level else _axis_names(array)
     raster = stored(array, names, _filler(array), array.nbytes_stored)
-    return raster._replace(spacing=level.spacing, unit=level.unit) if level else raster
+    if not level:
+        return raster
+    return raster._replace(spacing=level.spacing, unit=level.unit, directions=level.directions)
 
 
 def _axis_names(array: Any) -> list[str]:
@@ -121,10 +133,12 @@ def _chosen(root: Any, options: Options) -> tuple[Any, _Level | None]:
         levels |= {f"{path}/{name}": level for name, level in _levels(node.attrs).items()}
         node, path = node[key], f"{path}/{key}"
     found = {}
+    coordinates = set() if hasattr(node, "shape") else coordinates_named(path, node.attrs)
     for name, array, level in _arrays(node, path, levels.get(path)):
         found[name] = array, level
+        coordinates |= coordinates_named(name.rpartition("/")[0], array.attrs)
         require_few(0, len(found))
-    shapes = {name: array.shape for name, (array, _) in found.items()}
+    shapes = without_coordinates({name: own.shape for name, (own, _) in found.items()}, coordinates)
     return found[choose_array(shapes, options._replace(dataset=None) if path else options)]
 
 
@@ -173,8 +187,17 @@ def _levels(notes: Any) -> dict[str, _Level]:
         has_size = scales and any(axis.get("type") == "space" for axis in axes)
         spacing, unit = in_one_unit(np.prod(scales, axis=0) if has_size else (), units)
         names = [axis.get("type") or axis["name"] for axis in axes]
-        levels[dataset["path"]] = _Level(names, spacing, unit)
+        levels[dataset["path"]] = _Level(names, spacing, unit, _directions(pyramid, len(axes)))
     return levels
+
+
+def _directions(pyramid: Any, dimension: int) -> list[list[float]]:
+    """Return where each axis points, if the pyramid has an affine map into another system."""
+    for step in pyramid.get("coordinateTransformations", []):
+        for part in step.get("transformations", [step]):
+            if np.shape(matrix := part.get("affine", ()))[1:] == (dimension + 1,):
+                return np.array(matrix, float)[:, :-1].T.tolist()
+    return []
 
 
 def _with_true_separator(array: Any) -> Any:

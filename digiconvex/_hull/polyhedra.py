@@ -24,7 +24,10 @@ from .stage_kernels import NO_BUDGET, OF_POINTS
 from .triangle_kernels import TRIANGLE_BYTES, new_mesh
 from .workspace import facet_bytes, new_workspace
 
-TOO_MANY = "the hull has too many facets to list; in_convex_hull and method='lp' do without them"
+TOO_MANY = (
+    "the polytope has too many facets or vertices to list; if it is given by points, then "
+    "in_convex_hull and count_lattice_points(points, method='lp') do without them"
+)
 _FIRST_SLICE = 50_000  # products; so few that a small hull needs no compilation
 _SHORT_SLICE = 1_000_000  # products, beside which the call itself costs nothing
 _GRAIN = 150_000  # the fewest products that are worth a thread

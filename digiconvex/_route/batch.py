@@ -218,7 +218,10 @@ def hull_runs(sets: Block, missing: bool = False) -> Task[Block]:
 
     def alone(points: PointSet) -> Task[Array]:
         if missing:
-            return tables.as_runs((yield from listing.list_points(points, "auto", None, True)))
+            listed = listing.list_points(
+                points, "auto", None, True, advice="missing_points takes a limit"
+            )
+            return tables.as_runs((yield from listed))
         yield from listing.room_for(points, None, False, "lattice_points takes a limit")
         return (yield from listing.hull_runs(points))
 

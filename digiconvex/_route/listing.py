@@ -72,7 +72,12 @@ def find_runs(
 
 
 def list_points(
-    points: PointSet, method: str, limit: int | None, missing: bool, reduce: bool = True
+    points: PointSet,
+    method: str,
+    limit: int | None,
+    missing: bool,
+    reduce: bool = True,
+    advice: str = ADVICE,
 ) -> Task[Array]:
     """Return up to `limit` of the hull's points, or of the missing ones, sorted."""
     nothing = np.empty((0, points.dimension), np.int64)
@@ -80,11 +85,11 @@ def list_points(
         return nothing
     is_all = method == "auto" and points.in_unit_cube
     if method == "auto" and not is_all and (block := (yield from _staged_runs(points, missing))):
-        listed, frame = block.points(limit, ADVICE).table, points.frame
+        listed, frame = block.points(limit, advice).table, points.frame
         return listed if frame.is_identity else as_result(sorted_points(frame.outer(listed)))
     if is_all or points.polytope.dimension == 0:
         return nothing if missing else as_result(sorted_points(points.points())[:limit])
-    wanted = yield from room_for(points, limit, missing, ADVICE)
+    wanted = yield from room_for(points, limit, missing, advice)
     if method == "scan":
         scan = Scan(points.polytope, points.table_in, reduce)
         found, frame = (yield from scan.missing(wanted, may_stop=limit is not None)), scan.frame

@@ -16,9 +16,12 @@ from .._runs.blocks import Block
 from .._runtime import memory
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, unmeasured
-from .ladder import count_body
+from .._runtime.tasks import Task, finish, unmeasured
+from .ladder import count_body, vertices
 from .listing import ADVICE, find_runs, first_points
+from .pointset import PointSet
+
+_WORTH_A_HULL = 1 << 17  # candidates for the vertices of an integer hull
 
 
 class System(NamedTuple):
@@ -88,12 +91,18 @@ def corners(system: System) -> Task[Array]:
         return system.nothing()
     if not polytope.dimension:
         return compact(polytope.frame.origin[None])
-    found = [np.empty((0, polytope.dimension), np.int64)]
+    found = [np.empty((0, polytope.dimension), np.int64)]  # the vertices so far, then candidates
+    candidates = 0
 
     def visit(runs: Array) -> bool:
+        nonlocal candidates
         is_prunable = polytope.dimension > 1 and not (runs := compact(runs)).dtype.hasobject
         block = Block.of_one(runs, polytope.dimension)
         found.append(block.pruned().table.copy() if is_prunable else tables.run_ends(runs))
+        candidates += len(found[-1])
+        if candidates > len(found[0]) + _WORTH_A_HULL:  # so memory follows the vertices
+            found[:] = [finish(vertices(PointSet.of_corners(np.vstack(found))), progress=False)]
+            candidates = 0
         return True
 
     yield from (yield from Sweep.of(polytope)).run(visit)
@@ -101,11 +110,11 @@ def corners(system: System) -> Task[Array]:
 
 
 def lattice_vertices(system: System) -> Task[Array]:
-    vertices = (yield from system.solutions()).vertices
-    if len(others := vertices[vertices[:, -1] > 1]):
+    found = (yield from system.solutions()).vertices
+    if len(others := found[found[:, -1] > 1]):
         *numerators, denominator = map(spelled, others[0].tolist())
         raise ValueError(
             f"the vertex ({', '.join(numerators)})/{denominator} is not a lattice point, so no "
             "polynomial need count the dilates; for the integer hull, pass convex_hull(…).vertices"
         )
-    return vertices[:, :-1]
+    return found[:, :-1]

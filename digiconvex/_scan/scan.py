@@ -125,7 +125,8 @@ class Scan:
             visited, spent = visited + len(layer), spent + 200 + len(layer)
             if hopeless and (spent > _GRACE or not may_stop):
                 raise TooLargeError(
-                    f"S′ has at least {spelled(least)} points, too many to scan; use method='auto'"
+                    f"S′ has at least {spelled(least)} points, too many to scan; a test, a count "
+                    "or a list of the hull's points does without it, by method='auto'"
                 )
             fresh = _neighbours(layer, previous, steps)
             kept = yield from unmeasured(near_hull(self._decode(fresh)), done)

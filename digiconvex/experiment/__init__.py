@@ -4,6 +4,7 @@ Each chunk has its own random stream, fixed by the seed and the chunk's place, a
 added in order. So neither the engine nor an interruption can change a result.
 """
 
+import math
 import os
 import time
 from collections import Counter
@@ -13,7 +14,7 @@ from contextlib import closing
 from copy import deepcopy
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Result", "Sweep", "load", "run", "sweep"]
 _SAVE_EVERY = 1.0  # seconds
+_WORK_PER_SAVE = 10  # so a file that has grown large takes a tenth of the time at most
 
 
 def __dir__() -> list[str]:
@@ -60,7 +62,7 @@ def run(
         The sampler's other arguments.
     statistic : str or callable
         What else to tally: a column of `digiconvex.describe_batch`, or a function from a `Batch`
-        to one integer per set.
+        to one integer or boolean per set.
     rng : int or numpy.random.Generator, optional
         With `chunk_size` it fixes the result. By default it is fresh, or the checkpoint's.
     chunk_size : int
@@ -207,33 +209,57 @@ def _recognised(plan: Plan, state: storage.State, executor: Any, path: Path) -> 
     raise storage.refusal(path, f"{reason}; experiment.load still reads it")
 
 
+class _Ledger(NamedTuple):
+    """A state, and the outcomes that have come since.
+
+    Ctrl-C must never find a tally half updated, so adding outcomes makes a new state. That copies
+    the tallies, so outcomes wait until they have as many entries, which keeps the time linear.
+    """
+
+    state: storage.State
+    waiting: list[Outcome]
+
+    def settled(self) -> "_Ledger":
+        tallies = [tally.copy() for tally in self.state.tallies]
+        distributions = [tally.copy() for tally in self.state.distributions]
+        for chunk, outcome in enumerate(self.waiting, start=self.state.chunks):
+            tallies[chunk % len(tallies)].update(outcome.tally)
+            distributions[chunk % len(tallies)].update(outcome.distribution)
+        state = replace(
+            self.state,
+            tallies=tallies,
+            distributions=distributions,
+            chunks=self.state.chunks + len(self.waiting),
+            digests=(*self.state.digests, *(own.digest for own in self.waiting if own.digest)),
+        )
+        return _Ledger(state, [])
+
+
 def _advance(
     plan: Plan, state: storage.State, executor: Any, path: Path | None
 ) -> Task[storage.State]:
-    saved_at, saved = -np.inf, state
+    ledger, saved = _Ledger(state, []), state
+    next_save, entries_to_wait = -math.inf, 0
     try:
         with closing(outcomes(plan, range(state.chunks, plan.chunks), executor)) as stream:
-            for outcome in stream:
-                state = _added(state, outcome)
-                if path and time.monotonic() - saved_at > _SAVE_EVERY:
-                    storage.save(path, state)
-                    saved_at, saved = time.monotonic(), state
-                yield Tick(Unit.CALL, 1, state.chunks / plan.chunks)
+            for done, outcome in enumerate(stream, start=state.chunks + 1):
+                ledger.waiting.append(outcome)
+                entries_to_wait -= len(outcome.tally) + len(outcome.distribution)
+                start = time.monotonic()
+                is_due = path is not None and start > next_save
+                if is_due or entries_to_wait < 0:
+                    ledger = ledger.settled()
+                    entries_to_wait = ledger.state.entries
+                if path and is_due:
+                    storage.save(path, ledger.state)
+                    saved, end = ledger.state, time.monotonic()
+                    next_save = end + max(_SAVE_EVERY, _WORK_PER_SAVE * (end - start))
+                yield Tick(Unit.CALL, 1, done / plan.chunks)
     finally:
+        state = ledger.settled().state if ledger.waiting else ledger.state
         if path and state is not saved:
             storage.save(path, state)
     return state
-
-
-def _added(state: storage.State, outcome: Outcome) -> storage.State:
-    """Return a new state, so that Ctrl-C can never leave one half updated."""
-    tallies, slot = list(state.tallies), state.chunks % len(state.tallies)
-    distributions = list(state.distributions)
-    tallies[slot] = tallies[slot] + outcome.tally
-    distributions[slot] = distributions[slot] + outcome.distribution
-    digests = (*state.digests, outcome.digest) if outcome.digest else state.digests
-    state = replace(state, tallies=tallies, distributions=distributions, digests=digests)
-    return replace(state, chunks=state.chunks + 1)
 
 
 def _seed(rng: Any, state: storage.State | None) -> int:

@@ -36,6 +36,10 @@ class State:
     numpy: str | None = np.__version__  # the version that drew the digested sets
     generator: str | None = None  # where the seed came from, if from a Generator
 
+    @property
+    def entries(self) -> int:
+        return sum(map(len, self.tallies + self.distributions))
+
 
 def describe(value: Any) -> Any:
     """Return a sampler or parameter as JSON data that is the same in every process."""
@@ -70,8 +74,8 @@ def save(path: Path, state: State) -> None:
     body = {
         "plan": state.plan,
         "chunks": state.chunks,
-        "tallies": [describe(sorted(tally.items())) for tally in state.tallies],
-        "distributions": [describe(sorted(tally.items())) for tally in state.distributions],
+        "tallies": list(map(_as_pairs, state.tallies)),
+        "distributions": list(map(_as_pairs, state.distributions)),
         "digests": state.digests,
         "numpy": state.numpy,
         "generator": state.generator,
@@ -116,6 +120,13 @@ def read(path: Path) -> State:
         return State(plan, tallies, nothing, chunks, first=_as_tally(body["first"]), numpy=None)
     common = plan, tallies, list(map(_as_tally, body["distributions"])), chunks
     return State(*common, tuple(body["digests"]), None, body["numpy"], body["generator"])
+
+
+def _as_pairs(tally: Counter[int]) -> list[tuple[int | str, int]]:
+    return [
+        (value if abs(value) <= _LONGEST_NUMBER else spelled(value), tally[value])
+        for value in sorted(tally)
+    ]
 
 
 def _as_tally(pairs: list[list[Any]]) -> Counter[int]:

@@ -44,6 +44,16 @@ class Outcome(NamedTuple):
 
 
 def run_chunk(chunk: Chunk) -> Outcome:
+    try:
+        return _outcome(chunk)
+    except MemoryError as error:
+        advice = (
+            "smaller sets" if family_of(chunk.sampler) else "smaller sets or a lower chunk_size"
+        )
+        raise ValueError(f"the sets do not fit in memory; ask for {advice}") from error
+
+
+def _outcome(chunk: Chunk) -> Outcome:
     tally: Counter[int] = Counter()
     distribution: Counter[int] = Counter()
     digests = [hashlib.sha256(), hashlib.sha256()]
@@ -73,7 +83,7 @@ def _measured(block: Block | Array, statistic: Statistic) -> tuple[Array, Array 
     n_points, total = finish(count_sets(block)).T
     if isinstance(statistic, str):
         return total - n_points, {"n_points": n_points, "n_lattice_points": total}.get(statistic)
-    points, offsets, _ = as_block(block).points()
+    points, offsets, _ = as_block(block).points(advice="a named statistic needs no list")
     values = as_array(statistic(Batch(points.copy(), offsets.copy())), "the statistic")
     if values.shape != total.shape:
         raise ValueError(

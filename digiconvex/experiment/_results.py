@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .._exact.arrays import as_result, exact
+from .._route.batch import STATISTICS
 from .._runtime.kernel import Array
 from ..plot._canvas import HULL_COLOUR, MISSING_COLOUR, SET_COLOUR, new_axes
 from ._chunks import MISSING
@@ -91,7 +92,10 @@ class Result:
     @property
     def interval(self) -> tuple[float, float]:
         """Wilson's score interval for `fraction`."""
-        z, hits, trials = self._quantile(), self.n_convex, self.trials
+        return self._wilson(self.n_convex)
+
+    def _wilson(self, hits: int) -> tuple[float, float]:
+        z, trials = self._quantile(), self.trials
         centre = (hits + z * z / 2) / (trials + z * z)
         half = z * math.sqrt(hits * (trials - hits) / max(trials, 1) + z * z / 4) / (trials + z * z)
         return centre - half if hits else 0.0, centre + half if hits < trials else 1.0
@@ -107,11 +111,18 @@ class Result:
 
     @property
     def mean_interval(self) -> tuple[float, float]:
-        """The normal interval for `mean`, from the sample's variance; unbounded for one set."""
+        """The interval for `mean`: Wilson's for booleans, and else the normal one.
+
+        That comes from the sample's variance, so it is unbounded for one set.
+        """
         low, high = self._mean_bounds()
         return float(low), float(high)
 
     def _mean_bounds(self) -> tuple[Decimal, Decimal]:
+        # Checkpoints do not tell booleans from the integers 0 and 1, but no column is boolean.
+        if self.statistic not in STATISTICS and self.distribution.keys() <= {0, 1}:
+            low, high = self._wilson(self.distribution.get(1, 0))
+            return Decimal(low), Decimal(high)
         if (trials := self.trials) < 2:
             return Decimal("-Infinity"), Decimal("Infinity")
         spread = trials * _moment(self.distribution, 2) - _moment(self.distribution, 1) ** 2

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._api.chunked import as_chunked
-from .._api.input import Points, as_labels, as_source, require_plane
+from .._api.input import Points, as_labels, as_set, require_plane
 from .._api.region_table import region_table
 from .._quickhull.steps import steps_of
 from .._regions.images import with_hulls
@@ -47,7 +47,7 @@ def quickhull_steps(points: Points, axes: "Sequence[Axes] | Array | None" = None
     >>> quickhull_steps([(0, 0), (1, 1), (0, 2)])[0].get_title()
     'step 1 keeps 0 of 1'
     """
-    source = as_source(points)
+    source = as_set(points)
     members = PointSet(source)
     require_plane(members.dimension, "quickhull_steps")
     steps = steps_of(members.points())
@@ -134,7 +134,7 @@ def surrounding_set(points: Points, ax: "Axes | None" = None) -> "Axes":
     >>> surrounding_set([(0, 0), (1, 2)]).get_title()
     '|S′| = 4, |S| = 2'
     """
-    members = PointSet(as_source(points))
+    members = PointSet(as_set(points))
     around = finish(listing.surrounding(members))
     canvas = Canvas(ax, around, members.is_mask)
     if not members.is_empty:

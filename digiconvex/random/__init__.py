@@ -13,7 +13,7 @@ from typing import Any, overload
 import numpy as np
 
 from .._api.batch import Batch, as_batch
-from .._api.input import Points, Seed, as_count, as_dimension, as_points
+from .._api.input import Points, Seed, as_count, as_dimension, as_points, as_set
 from .._exact.arrays import as_result, dtype_for, magnitude
 from .._runs import tables
 from .._runs.blocks import as_block
@@ -319,7 +319,7 @@ def remove(sets: Batch | Points, count: int = 1, *, rng: Seed = None) -> Array |
 def _as_sets(sets: Any) -> Batch:
     if isinstance(sets, Batch):
         return as_batch(sets)
-    points = as_points(sets)
+    points = as_points(as_set(sets))
     return Batch(points, np.array([0, len(points)]))
 
 

@@ -147,3 +147,34 @@ def test_a_statistic_past_the_range_of_floats():
         with pytest.raises(ValueError, match="huge is too large to draw"):
             drawn.plot()
     assert dc.experiment.Result({10**400: 1}, 0.95, seed=0).mean_missing == np.inf
+
+
+def never(batch):
+    return np.zeros(len(batch.offsets) - 1, bool)
+
+
+def test_booleans_get_wilsons_interval(tmp_path):
+    result = run(subset, 1000, statistic=never, checkpoint=tmp_path / "run.json", **GRID)
+    assert result.mean_interval == pytest.approx((0, 1.959964**2 / (1000 + 1.959964**2)))
+    assert load(tmp_path / "run.json").mean_interval == result.mean_interval
+    result = run(subset, 100, statistic=dc.is_digital_convex_batch, **GRID)
+    assert 0 < result.n_convex < 10
+    assert result.mean_interval == result.interval
+    full = run(subset, 100, params={"shape": (2, 2), "density": 1}, statistic="n_interior")
+    assert full.mean_interval == (0, 0)
+
+
+def test_tallies_are_copied_a_linear_number_of_times(monkeypatch):
+    copied, settled = [], dc.experiment._Ledger.settled
+
+    def counting(ledger):
+        copied.append(ledger.state.entries)
+        return settled(ledger)
+
+    def far_apart(size, rng):
+        return rng.integers(0, 10**6, (size, 4, 2))
+
+    monkeypatch.setattr(dc.experiment._Ledger, "settled", counting)
+    result = run(far_apart, 10_000, rng=0, chunk_size=50)
+    assert len(result.missing) > 9900
+    assert sum(copied) < 3 * 10_000

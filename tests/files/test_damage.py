@@ -172,12 +172,6 @@ def test_a_nifti_with_a_vast_extension():
         dc.read_points(io.BytesIO(data))
 
 
-def test_a_tiff_with_fewer_slices_than_its_shape():
-    data = tiff(STACK, compression="zlib", **GREY).read()
-    with pytest.raises(ValueError, match="fewer values"):
-        dc.read_points(io.BytesIO(data.replace(b"[4, 12, 40]", b"[6, 12, 40]")))
-
-
 def test_virtual_data_past_the_end_of_its_source(tmp_path):
     with h5py.File(path := tmp_path / "a.h5", "w") as file:
         file["cells"], layout = STACK, h5py.VirtualLayout((2, *LABELS.shape), STACK.dtype)

@@ -40,10 +40,19 @@ TRIANGLES = {
     "an integral": "amb_space 3 polytope 3 0 0 7/2 0 0 7/3 polynomial x[1]*x[2]; Integral",
     "cdd's whole reals": "begin\n3 3 real\n0 1.0E+00 0\n0 0 1.000\n7.000000000E+00 -2 -3\nend\n",
 }
-UNDIVIDING_GOALS = (
-    "NoGradingDenom LatticePoints NumberLatticePoints SingleLatticePoint LatticePointTriangulation "
-    "Volume EuclideanVolume EhrhartSeries EhrhartQuasiPolynomial Integral EuclideanIntegral"
-).split()
+UNDIVIDING_GOALS = [
+    "NoGradingDenom",
+    "LatticePoints",
+    "NumberLatticePoints",
+    "SingleLatticePoint",
+    "LatticePointTriangulation",
+    "Volume",
+    "EuclideanVolume",
+    "EhrhartSeries",
+    "EhrhartQuasiPolynomial",
+    "Integral",
+    "EuclideanIntegral",
+]
 ON_A_LINE = {
     "LattE": "3 3\n0 1 0\n0 0 1\n6 -2 -3\nlinearity 1 3\n",
     "cdd": "linearity 1 3\nbegin\n3 3 integer\n0 1 0\n0 0 1\n6 -2 -3\nend\n",

@@ -8,7 +8,7 @@ import pytest
 import digiconvex as dc
 from digiconvex._runtime import memory
 
-from ..probes import output, start
+from ..probes import output, peak_share, start
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals and /proc")
 
@@ -30,6 +30,40 @@ def test_refusals_under_a_cap_on_memory():
     assert lines[0].startswith("a list of 200030001 points does not fit in memory; pass limit=")
     assert ["does not fit" in line for line in lines] == [True, True, True, False, False]
     assert lines[3:] == ["10", "4001"]
+
+
+@pytest.mark.compiled
+def test_an_experiment_on_sets_past_the_cap():
+    code = """
+        import resource
+        resource.setrlimit(resource.RLIMIT_AS, (3 << 30, 3 << 30))
+        def own(size, rng):
+            return np.ones((size, 10**5, 10**5), bool)
+        for sampler, params in [
+            (dc.random.ball, {"radius": 10**8}),
+            (dc.random.subset, {"shape": (12_000, 12_000)}),
+            (own, {}),
+        ]:
+            try:
+                dc.experiment.run(sampler, 1, params=params)
+            except ValueError as error:
+                print(error)
+    """
+    lines = output(start(code)).splitlines()
+    assert ["fit in memory; ask for" in line for line in lines] == [True] * 3
+
+
+@pytest.mark.compiled
+def test_an_integer_hull_keeps_only_its_vertices():
+    def hull(rows):
+        return dc.convex_hull(dc.Inequalities(rows)).vertices
+
+    size = 21 * 10**6
+    rows = np.array([[-1, 0, 0], [0, -1, 0], [3, 7, size + 1]])
+    # The points on 3x + 7y = size + 1 are (5 + 7k, size / 7 − 2 − 3k).
+    far = [[size // 3, 0], [size // 3 - 2, 1], [5, size // 7 - 2], [0, size // 7]]
+    assert hull(rows).tolist() == [[0, 0], *far]
+    assert peak_share(hull, rows) * rows.nbytes < 30e6  # the ends of its rows take 96 MB
 
 
 @pytest.mark.parametrize(
