@@ -52,7 +52,10 @@ def may_be_mask(points: Array) -> bool:
 
 
 def lists_tuples(given: Any) -> bool:
-    """Nobody writes a mask so. An iterator, which has been used up, counts as such a list too."""
+    """Tell whether the first row is a tuple, as that of a mask never is.
+
+    A set's rows must be tuples, and those of an iterator can no longer be seen.
+    """
     if isinstance(given, list | tuple):
         return all(isinstance(row, tuple) for row in given[:1])
     return isinstance(given, set | frozenset) or hasattr(given, "__next__")

@@ -9,7 +9,7 @@ _NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|#\w.*[!?]|#
 # A spreadsheet's error values start like comments.
 _COMMENT = re.compile(r'"[^"]*"|(#(?!N/A|(?:REF|VALUE|DIV/0|NUM|NULL)!|NAME\?).*)')
 _MOST_DIGITS = 100_000
-MOST_ROUNDED = 10**6  # from here on, a number that was plainly rounded is refused
+REFUSED_FROM = 10**6  # for numbers that were plainly rounded; smaller ones get a warning
 _PADDING = " \t\xa0\u200b\u202f\ufeff\x1a"
 
 
@@ -80,9 +80,9 @@ def whole_number(field: str, delimiter: str, thousands: str) -> int:
         )
     if value != value.to_integral_value():
         raise ValueError(f"{field[:40]!r} is a fraction, not an integer")
-    # A spreadsheet shows any long number as 1.23457E+11.
-    is_abridged = int(exponent or 0) > len(decimals) and len((whole + decimals).strip("0")) > 2
-    if value.copy_abs() > 2**53 or (is_abridged and value.copy_abs() >= MOST_ROUNDED):
+    # With three digits or more, as in a spreadsheet's 1.23457E+11, it is no round number.
+    is_rounded = lacks_last_digits(field) and len((whole + decimals).strip("0")) > 2
+    if value.copy_abs() > 2**53 or (is_rounded and value.copy_abs() >= REFUSED_FROM):
         raise ValueError(may_be_rounded(field))
     return int(value)
 

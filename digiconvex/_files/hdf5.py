@@ -81,11 +81,13 @@ def _chosen(file: Any, options: Options) -> Any:
     if options.dataset and _holds_numbers(dataset := _opened(file, options.dataset)):
         return dataset
     shapes, linked, unread = {}, set(), []
+    is_netcdf = False  # other files may mean something else by "coordinates"
     coordinates = coordinates_named("", file.attrs)
     for path, item, is_linked in members(file):
         if item is not None:
             group = path.rpartition("/")[0] if hasattr(item, "shape") else path
             coordinates |= coordinates_named(group, item.attrs)
+            is_netcdf |= "DIMENSION_LIST" in item.attrs
         if _holds_numbers(item):
             shapes[path] = item.shape
             linked |= {path} if is_linked else set()
@@ -93,7 +95,8 @@ def _chosen(file: Any, options: Options) -> Any:
             unread.append(path)
     if options.dataset and options.dataset.strip("/") in unread:
         raise ValueError(f"its {options.dataset!r} is a broken link, or no array of numbers")
-    return file[choose_array(without_coordinates(shapes, coordinates), options, linked, unread)]
+    shapes = without_coordinates(shapes, coordinates) if is_netcdf else shapes
+    return file[choose_array(shapes, options, linked, unread)]
 
 
 def _axis_name(dimension: Any) -> str:

@@ -157,8 +157,8 @@ def _contents(path: Any, name: str, options: Options, cleanup: ExitStack) -> Ras
         return formats.read_folder(Path(path), options)
     else:
         path = Path(os.fsdecode(path))
-        path = (path.exists() and volumes.header_beside(path)) or path
-        file = cleanup.enter_context(open(path, "rb"))  # noqa: SIM115
+        header = volumes.header_beside(path) if path.exists() else None
+        file = cleanup.enter_context(open(header or path, "rb"))  # noqa: SIM115
         source = Source(file, path, cleanup)
         source = source if file.seekable() else Source(io.BytesIO(file.read()), None, cleanup)
     return formats.read_file(source, name.lower(), options)

@@ -100,7 +100,7 @@ def _parse_rows(data: bytes, layout: Layout) -> Array:
     while at < len(data):
         if len(data) >= _WORTH_KERNEL:
             arguments = text, at, ord(layout.delimiter), thousands, roles, rows[found:]
-            plain, at = parse_lines(*arguments, fields.MOST_ROUNDED if rounded else 0, steps=np.inf)
+            plain, at = parse_lines(*arguments, fields.REFUSED_FROM if rounded else 0, steps=np.inf)
             found += plain
             if at == len(data):
                 break

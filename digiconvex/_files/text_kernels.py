@@ -24,12 +24,12 @@ def _digit(text: Array, at: int) -> int:
 
 @helper
 def _number(
-    text: Array, at: int, delimiter: int, thousands: int, most_rounded: int
+    text: Array, at: int, delimiter: int, thousands: int, rounded_below: int
 ) -> tuple[int, int]:
     """Return a whole number that cannot be read in two ways and its end, or an end of _NOT_PLAIN.
 
     `thousands` has bit 0 set if 1.000 could mean a thousand, and bit 1 if 1,000 could. A number
-    that lacks its last digits is taken only below `most_rounded`.
+    that lacks its last digits is taken only below `rounded_below`.
     """
     sign = -1 if text[at] == _MINUS else 1
     start = at = at + (text[at] == _MINUS or text[at] == _PLUS)
@@ -59,7 +59,7 @@ def _number(
         if value > 2**53 or (place >= shift and digit):
             return 0, _NOT_PLAIN
         value = 10 * value + digit if place < shift else value
-    if value > 2**53 or (shift > last - first and value >= most_rounded):
+    if value > 2**53 or (shift > last - first and value >= rounded_below):
         return 0, _NOT_PLAIN
     return sign * value, at
 
@@ -72,7 +72,7 @@ def _line(
     thousands: int,
     roles: Array,
     row: Array,
-    most_rounded: int,
+    rounded_below: int,
 ) -> int:
     """Fill a row and return where its line ends, or _NOT_PLAIN."""
     for column in range(len(roles)):
@@ -95,7 +95,7 @@ def _line(
             if at == start:
                 return _NOT_PLAIN
         else:
-            row[roles[column]], at = _number(text, at, delimiter, thousands, most_rounded)
+            row[roles[column]], at = _number(text, at, delimiter, thousands, rounded_below)
         if at == _NOT_PLAIN or (quoted and text[at] != _QUOTE):
             return _NOT_PLAIN
         at += quoted
@@ -111,7 +111,7 @@ def parse_lines(
     thousands: int,
     roles: Array,
     rows: Array,
-    most_rounded: int,
+    rounded_below: int,
 ) -> tuple[int, int]:
     """Fill rows until a line is not plain; return their number and where that line starts.
 
@@ -120,7 +120,7 @@ def parse_lines(
     found = 0
     while at < len(text) and found < len(rows):
         if text[at] != _NEWLINE:
-            end = _line(text, at, delimiter, thousands, roles, rows[found], most_rounded)
+            end = _line(text, at, delimiter, thousands, roles, rows[found], rounded_below)
             if end == _NOT_PLAIN:
                 break
             at, found = end, found + 1

@@ -32,6 +32,7 @@ _OUTDATED = (
     "its description does not fit its {} pages, so those are read as slices, without its axes and "
     "voxel size; axes= (--axes) and --spacing give those"
 )
+_JOINED = "its stacks are read as one; dataset= (--dataset) takes one of them, by its number from 0"
 _IMAGEJ_ZERO = 32768  # what ImageJ adds to signed values of 16 bits, to store them unsigned
 
 
@@ -45,7 +46,10 @@ def read_tiff(file: BinaryIO, options: Options) -> Raster:
         if is_described:
             file.seek(0)
             bare = cleanup.enter_context(open_tiff(file, **_WITHOUT_DESCRIPTION))
-            if tiff_pages.is_outdated(tiff, bare):
+            if options.dataset is None and tiff_pages.are_joined(tiff, bare):
+                doubt(_JOINED)
+                tiff = bare
+            elif tiff_pages.is_outdated(tiff, bare):
                 doubt(_OUTDATED.format(len(bare.pages)))
                 tiff = bare
         every = [series for series in tiff.series if not series.keyframe.is_mask]
@@ -89,8 +93,8 @@ def _page_size(page: Any, notes: dict[str, Any]) -> tuple[list[float], str]:
     units = [as_unit(notes.get(f"{axis}unit", unit)) for axis in "xyz"]
     sides = []
     for (pixels, length), own in zip(ratios, units, strict=False):
-        # ImageJ's own files give the resolution no unit, and mean that of the description.
-        is_converted = resolution_unit and is_metric(own)
+        # In ImageJ's own files the resolution has no other unit, and is per that of its axis.
+        is_converted = resolution_unit not in ("", unit) and is_metric(own)
         sides.append((converted(length, resolution_unit, own) if is_converted else length) / pixels)
     return in_one_unit([*sides, depth], units)
 
@@ -125,7 +129,7 @@ def _chosen_series(every: list[Any], wanted: str | None) -> list[Any]:
         return [by_name[choose_dataset(by_name, wanted)]]
     except ValueError as error:
         raise ValueError(
-            f"its pages differ in size, so {error}" if wanted is None else error
+            f"its images differ in size, so {error}" if wanted is None else error
         ) from None
 
 
@@ -133,7 +137,7 @@ def _calibrated(raster: Raster, notes: dict[str, Any], options: Options) -> Rast
     """Undo ImageJ's storing of signed values, which it records as the line c0 + c1·x."""
     line = notes.get("cf"), notes.get("c0", 0), notes.get("c1", 1)
     if line == (0, -_IMAGEJ_ZERO, 1) and raster.values.dtype == np.uint16:
-        if (options.background or 0) >= _IMAGEJ_ZERO:  # then the stored values are meant
+        if (options.background or 0) >= _IMAGEJ_ZERO:  # no signed value, so a stored one is meant
             return raster
         return raster._replace(values=(raster.values ^ _IMAGEJ_ZERO).view(np.int16))
     if "c0" in notes and line != (0, 0, 1):

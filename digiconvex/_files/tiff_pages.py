@@ -22,26 +22,62 @@ def is_outdated(described: Any, bare: Any) -> bool:
 
     Programs that cut or join stacks keep the first one's description.
     """
-    first = bare.pages.first
-    if len(bare.pages) == 1 and first.offset < min(first.dataoffsets, default=0):
-        return False  # one directory may stand for a whole stack that follows it
-    levels = [level for series in described.series for level in series.levels]
-    is_known = set().union(*map(_data_offsets, levels)).issuperset
+    if _may_be_a_whole_stack(bare):
+        return False
+    try:
+        if _loses_pages(described.series, bare):
+            return True
+        if described.is_ome:  # the planes that it lacks may belong in other files
+            return False
+        is_misread = any(_misreads_planes(series, bare) for series in described.series)
+    except IndexError:  # tifffile looked for a page that is not there
+        return True
+    return is_misread or _lacks_pages(described)
+
+
+def are_joined(described: Any, bare: Any) -> bool:
+    """Tell whether stacks of different depths follow each other, each with its own description."""
+    if not described.is_shaped or len(bare.series) > 1 or len(bare.pages) == 1:
+        return False
+    stacks = described.series
+    are_plain = all(not stack.name and stack.axes in ("YX", "QYX", "ZYX") for stack in stacks)
+    is_all = sum(stack.size for stack in stacks) == bare.series[0].size
+    return are_plain and is_all and len({stack.shape for stack in stacks}) > 1
+
+
+def _may_be_a_whole_stack(bare: Any) -> bool:
+    """Tell whether there is one directory, and more follows it than its own raw plane."""
+    page = bare.pages.first
+    if len(bare.pages) > 1 or not page.is_final:
+        return False
+    start = page.dataoffsets[0]
+    return page.offset < start and start + page.nbytes != bare.filehandle.size
+
+
+def _loses_pages(described: list[Any], bare: Any) -> bool:
+    """Tell whether some page that is no mask or preview belongs to no described series."""
+    levels = (level for series in described for level in series.levels)
+    known = set().union(*map(_data_offsets, levels))
     for series in bare.series:
         page = series.keyframe
-        is_plane = page.shape == first.shape or page.is_shaped or page.is_imagej or page.is_ome
-        if is_plane and not (page.is_mask or page.is_reduced or is_known(_data_offsets(series))):
+        begins_stack = page.is_shaped or page.is_imagej or page.is_ome
+        is_other_size = page.shape != bare.pages.first.shape and not begins_stack
+        is_aside = page.is_mask or page.is_reduced or is_other_size
+        if not is_aside and not _data_offsets(series) <= known:
             return True
-    if described.is_ome:  # its other planes may be in other files
+    return False
+
+
+def _misreads_planes(series: Any, bare: Any) -> bool:
+    """Tell whether a described series has other planes than its pages hold."""
+    page = series.keyframe
+    if page.is_subifd or '"truncated": true' in page.description:  # the list has no pages for these
         return False
-    exist = set().union(*(_data_offsets(level) for own in bare.series for level in own.levels))
-    for series in described.series:
-        if series.dataoffset is None and len(series.pages) * series.keyframe.size < series.size:
-            return True
-        is_one_directory = '"truncated": true' in series.keyframe.description
-        if not (is_one_directory or series.keyframe.is_subifd or _data_offsets(series) <= exist):
-            return True
-    return _lacks_pages(described)
+    if series.dataoffset is None:
+        return len(series.pages) * page.size != series.size
+    # tifffile takes the planes to follow each other, where directories may lie between them.
+    levels = (level for own in bare.series for level in own.levels)
+    return not _data_offsets(series) <= set().union(*map(_data_offsets, levels))
 
 
 def _data_offsets(series: Any) -> set[int]:

@@ -31,7 +31,7 @@ def read_scan(source: Source, options: Options) -> Raster:
     """Read NIfTI or MGH, packed by gzip or not."""
     stream, head = _unpacked(source.file)
     if re.match(NIFTI_PAIR, head, re.DOTALL):
-        stream = source.cleanup.enter_context(_voxels_beside(source.path))
+        stream = source.cleanup.enter_context(_open_voxels(source.path))
         raster = _read_nifti(stream, head, is_pair=True)
     elif re.match(NIFTI, head, re.DOTALL):
         raster = _read_nifti(stream, head, is_pair=False)
@@ -54,11 +54,13 @@ def _unpacked(file: BinaryIO) -> tuple[Any, bytes]:
 
 
 def _partner(path: Path, own: str, other: str) -> Path | None:
-    """Return the file that has the ending `other` where this has `own`, either with .gz or not."""
+    """Return the file that has the ending `other` where this has `own`, packed alike if it can."""
     if not (parts := re.fullmatch(rf"(.*)\.{own}(\.gz)?", path.name, re.IGNORECASE | re.DOTALL)):
         return None
-    endings = (f".{other}", f".{other}.gz", f".{other.upper()}")
-    return next(filter(Path.is_file, (path.with_name(parts[1] + own) for own in endings)), None)
+    endings = (other + (parts[2] or ""), other, f"{other}.gz", other.upper())
+    return next(
+        filter(Path.is_file, (path.with_name(f"{parts[1]}.{end}") for end in endings)), None
+    )
 
 
 def header_beside(path: Path) -> Path | None:
@@ -74,8 +76,9 @@ def header_beside(path: Path) -> Path | None:
     return header if is_header else None
 
 
-def _voxels_beside(header: Path | None) -> Any:
-    if not (path := header and _partner(header, "hdr", "img")):
+def _open_voxels(named: Path | None) -> Any:
+    """Open the voxels of a pair, given the one of its files that the user has named."""
+    if not (path := named and (_partner(named, "hdr", "img") or _partner(named, "img", "img"))):
         raise ValueError("it is the header of a NIfTI pair; give its path, with its .img beside it")
     return gzip.open(path) if path.suffix == ".gz" else path.open("rb")
 

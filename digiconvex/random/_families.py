@@ -26,9 +26,9 @@ _STRETCH = 512  # an ellipsoid's matrix is rounded to integers at this scale
 _CELLS_AT_ONCE = 1 << 20  # fixes how many sets share each random draw
 _CONVEX_AT_ONCE = 1 << 14  # likewise; each draw runs the whole program backwards
 _ROWS_AT_ONCE = 1 << 18
-# Drawing and measuring a set was seen to take 48 to 78 bytes for each coordinate of each run.
-_BYTES_PER_COORDINATE = 80
-TOO_LARGE = "a set this large does not fit in memory; ask for a smaller one"
+# Drawing and measuring a set was seen to take at least this much for each coordinate of each run.
+_BYTES_PER_COORDINATE = 48
+_TOO_LARGE = "a set this large does not fit in memory; ask for a smaller one"
 
 
 class Family(NamedTuple):
@@ -47,8 +47,6 @@ def subset(shape: Sequence[int], density: float = 0.5) -> Family:
     sides = _as_box(shape)
     if not 0 <= density <= 1:
         raise ValueError(f"density must lie between 0 and 1, not {density}")
-    # A run begins at each kept cell that is the first of its row, or follows one that is not kept.
-    _require_room(math.prod(sides) * density * (1 - density + 1 / sides[-1]), len(sides))
     return Family(sides, lambda count, rng: rng.random((count, *sides)) < density)
 
 
@@ -116,7 +114,7 @@ def _quadrics(
         raise ValueError("the radii are too long or too unequal for exact 128-bit sums")
     rows = width ** (dimension - 1)
     if not memory.fits(8 * rows):
-        raise ValueError(TOO_LARGE)
+        raise ValueError(_TOO_LARGE)
 
     def draw(count: int, rng: np.random.Generator) -> Block:
         centres = rng.integers(0, _GRAIN, (dimension, count)).T + _GRAIN * margin
@@ -129,18 +127,14 @@ def _quadrics(
             span = round(level * _GRAIN), width, start, stop
             found = find_quadric_runs(*arguments, *span, table, steps=60 * (stop - start))
             pieces.append(table[:found].copy())
-            _require_room(sum(map(len, pieces)), dimension)
+            if not memory.fits(sum(map(len, pieces)) * dimension * _BYTES_PER_COORDINATE):
+                raise ValueError(_TOO_LARGE)
         runs = np.concatenate(pieces)
         offsets = np.searchsorted(runs[:, 0], np.arange(count + 1))
         runs -= margin
         return Block(runs[:, 1:], offsets, dimension)
 
     return Family((width,) * dimension, draw)
-
-
-def _require_room(runs: float, dimension: int) -> None:
-    if not memory.fits(runs * dimension * _BYTES_PER_COORDINATE):
-        raise ValueError(TOO_LARGE)
 
 
 def _as_box(shape: Sequence[int]) -> tuple[int, ...]:

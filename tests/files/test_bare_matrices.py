@@ -34,8 +34,9 @@ def count(text, name="polytope", **options):
         ("3 3\n0 1\n0\n0 0\n1\n5 -1\n-1\n", 21),  # wrapped
         ("1 3\n5\n-1 -1\nnonnegative\n2 1\n2\n", 21),
         ("3 3 # sizes\n0 1 0 # x\n0 0 1\n5 -1 -1\n", 21),
-        ("3 3\n1 0 0\n2 7 0\n2 0 7\n", 10),  # rational vertices
-        ("5 3\n1 0 0\n0 1 0\n0 0 1\n-1 -1 -1\n0 0 0\n", 5),  # points round the origin
+        ("1\n" + POLYLIB, 21),
+        ("3 4\n1 1 0 0 x >= 0\n1 0 1 0\n0 1 1 -5 on a line\n0 2\n", 6),
+        ("1 2\n3 4\n", 3),
         ("vertices\n3 4\n1 0 0 1\n1 7 0 2\n1 0 7 2\n", 10),
         ("3 4 2 0 0 0" + POLYLIB[3:], 21),
         ("1 6 4 0 0 0\n7 7 7 7 7 7\n", 2),  # only a table
@@ -52,6 +53,8 @@ def test_one_reading_makes_sense(text, total):
     [
         ("4 3\n-1 1 0\n-1 0 1\n7 -1 -1\n6 -1 0\n", {"hrep": 21, "palp": 5}),
         (POLYLIB, {"polylib": 21, "latte": 3, "palp": 4}),
+        ("4 4\n1 -1 -1 0\n1 3 1 1\n1 1 3 1\n1 0 1 3\n", {"latte": 12, "polylib": 1}),
+        ("3 4\n1 0 0 0\n0 2 0 0\n0 0 3 0\n", {"palp": 8, "polylib": 1}),
         (DIAMOND, {"latte": 5, "hrep": 9}),
         ("2 2\n0 1\n5 -1\n", {"table": 8, "hrep": 6}),
         ("2 3\n1 0 -3\n1 2 -3\n", {"latte": 3, "palp": 8}),
@@ -64,9 +67,23 @@ def test_a_guess_names_each_reading_that_makes_sense(text, totals):
     assert {name: count(text, format=name) for name in totals} == totals
 
 
-def test_no_reading_makes_sense():
+@pytest.mark.parametrize(
+    ("text", "total"),
+    [
+        ("3 3\n0 1 0\n0 0 1\n-1 -1 -1\n", 0),
+        ("3 3\n1 0 0\n2 7 0\n2 0 7\n", 10),  # rational vertices
+        ("5 3\n1 0 0\n0 1 0\n0 0 1\n-1 -1 -1\n0 0 0\n", 5),  # points round the origin
+        ("3 4\n0 1 0 1\n0 0 2 2\n0 0 0 0\n", 6),  # flat points
+    ],
+)
+def test_a_faulty_system_never_passes_in_silence(text, total):
     with pytest.warns(UserWarning, match="has no solution"):
-        assert count("3 3\n0 1 0\n0 0 1\n-1 -1 -1\n") == 0
+        assert count(text) == total
+
+
+def test_two_polytopes_are_no_system_with_a_context():
+    sets = dc.read_sets(io.StringIO("3 4\n1 0 0 -1\n0 1 0 -1\n0 0 1 -1\n2 3\n1 0 -1\n0 1 -1\n"))
+    assert [dc.count_lattice_points(points) for _, points in sets] == [5, 4]
 
 
 @pytest.mark.parametrize(
@@ -81,6 +98,7 @@ def test_a_latte_file_is_never_points():
     assert count("4 3\n-1 1 0\n-1 0 1\n7 -1 -1\n6 -1 0\n", "a.latte") == 21
     assert count("4 3\n-1 1 0\n-1 0 1\n1 -1 -1\n6 -1 0\n", "a.latte") == 0
     assert count("2 2\n0 1\n5 -1\n", "a.latte") == 6
+    assert count(TRIANGLE.replace("\n", " "), "a.latte") == 21
 
 
 def test_polylib_equations_and_an_empty_context():

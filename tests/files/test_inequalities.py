@@ -99,6 +99,15 @@ def test_a_cone_by_its_generators():
         assert listed(f"{rays} grading 0 0 2 {goal}") == []
 
 
+def test_degree_one_elements_of_constraints():
+    orthant = "amb_space 2 nonnegative grading 2 2 Deg1Elements"
+    with pytest.warns(UserWarning, match="not divided by 2"):
+        assert listed(orthant) == []
+    with pytest.warns(UserWarning, match="is divided by 2"):
+        assert listed(f"{orthant} HilbertBasis") == [[0, 1], [1, 0]]
+    assert listed("amb_space 2 equations 1 1 1 total_degree") == []
+
+
 def test_the_old_layout_has_no_goals():
     with pytest.warns(UserWarning, match="divided by 2"):
         assert listed("1 1\n1\ncone\n1 1\n2\ngrading\nVolume\n") == [[1]]

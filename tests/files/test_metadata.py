@@ -4,6 +4,7 @@ import io
 import json
 import struct
 
+import h5py
 import nibabel
 import nrrd
 import numpy as np
@@ -75,6 +76,23 @@ def test_copied_and_joined_stacks_keep_all_pages(kind, size, copies):
     stack = dotted(5 * copies, *size)
     read = dc.read_points(copied(stack, dict.fromkeys((0, 5), description)), labels=True)
     assert np.array_equal(read.reshape(stack.shape), stack)
+    assert read.ndim == 3 or (kind, size, copies) == ("shaped", (40, 50), 2)  # two series
+
+
+def test_joined_stacks_of_different_depths():
+    stack, shaped = dotted(8, 40, 50), DESCRIPTIONS["shaped"]
+    descriptions = {0: shaped.format(5, 40, 50), 5: shaped.format(3, 40, 50)}
+    with pytest.warns(UserWarning, match="read as one"):
+        assert np.array_equal(dc.read_points(copied(stack, descriptions), labels=True), stack)
+    second = dc.read_points(copied(stack, descriptions), labels=True, dataset="1")
+    assert np.array_equal(second, stack[5:])
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_one_slice_with_the_description_of_its_stack(compression, tmp_path):
+    path = imagej(tmp_path / "a.tif", LABELS, {"images": 5, "slices": 5}, compression=compression)
+    with pytest.warns(UserWarning, match="does not fit"):
+        assert np.array_equal(dc.read_points(path, labels=True), LABELS)
 
 
 def imagej(path, image, notes, **tags):
@@ -98,6 +116,13 @@ def test_imagej_units(recorded, resolution, tag, unit, tmp_path, capsys):
     tags = {"resolution": (resolution, resolution), "resolutionunit": tag}
     facts, _ = measured(capsys, imagej(tmp_path / "a.tif", LABELS, {"unit": recorded}, **tags))
     assert (facts["spacing"], facts["unit"]) == ([0.5, 0.5], unit)
+
+
+def test_imagej_units_that_differ_by_axis(tmp_path, capsys):
+    tags = {"resolution": (2, 2), "resolutionunit": "CENTIMETER"}
+    path = imagej(tmp_path / "a.tif", LABELS, {"unit": "cm", "yunit": "mm"}, **tags)
+    facts, _ = measured(capsys, path)
+    assert (facts["spacing"], facts["unit"]) == ([0.05, 0.5], "cm")
 
 
 def test_imagej_signed_values(tmp_path):
@@ -173,10 +198,12 @@ def test_sheared_axes_get_a_warning_and_turned_ones_none(save, tilt, tmp_path, c
 @pytest.mark.parametrize("packing", ["", ".gz"])
 def test_a_nifti_pair_by_either_of_its_files(kind, packing, tmp_path):
     voxels, header = tmp_path / f"a.img{packing}", tmp_path / f"a.hdr{packing}"
+    nibabel.save(kind(2 * STACK, np.eye(4)), tmp_path / ("a.img" if packing else "a.img.gz"))
     nibabel.save(kind(STACK, np.eye(4)), voxels)
     for path in (voxels, header):
         assert np.array_equal(dc.read_points(path, labels=True), STACK)
-    voxels.unlink()
+    for path in tmp_path.glob("a.img*"):
+        path.unlink()
     with pytest.raises(ValueError, match=r"with its \.img beside it"):
         dc.read_points(header)
 
@@ -200,4 +227,10 @@ def test_xarrays_coordinates_are_no_further_arrays(version, tmp_path):
 def test_netcdfs_coordinates_are_no_further_arrays(tmp_path):
     arrays = {"g/cells": LABELS, "g/lat": LABELS + 1, "g/edges": LABELS + 2}
     save_hdf5(path := tmp_path / "a.nc", arrays, coordinates="lat", bounds=b"edges")
+    with pytest.raises(ValueError, match="several arrays"):
+        dc.read_points(path)
+    with h5py.File(path, "a") as file:
+        file["y"] = np.arange(len(LABELS))
+        file["y"].make_scale("y")
+        file["g/cells"].dims[0].attach_scale(file["y"])
     assert np.array_equal(dc.read_points(path, labels=True), LABELS)

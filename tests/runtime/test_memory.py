@@ -41,7 +41,7 @@ def test_an_experiment_on_sets_past_the_cap():
             return np.ones((size, 10**5, 10**5), bool)
         for sampler, params in [
             (dc.random.ball, {"radius": 10**8}),
-            (dc.random.subset, {"shape": (12_000, 12_000)}),
+            (dc.random.subset, {"shape": (14_000, 14_000)}),
             (own, {}),
         ]:
             try:

@@ -39,13 +39,19 @@ def parse(lines: Iterable[str]) -> Contents:
         width = int(sizes["width"]) + note.startswith(EQUATIONS)
         words: list[str] = []
         while len(words) < height * width and (row := next(lines, None)):
-            words += row.split()
+            words += _entries(row.split(), width)
         if matrices and not words and height:
             return Contents(matrices, [line])
         if len(words) != height * width:
             raise ValueError(f"{height} rows of {width} numbers should follow {line[:40]!r}")
         matrices.append(Matrix(numbers(words, width, "PALP, LattE or PolyLib"), note))
     return Contents(matrices, [])
+
+
+def _entries(words: list[str], width: int) -> list[str]:
+    """PolyLib lets a note follow a whole row."""
+    has_note = len(words) > width and words[width][0].isalpha() and words[width] not in OPTIONS
+    return words[:width] if has_note else words
 
 
 def latte_options(rest: list[str]) -> list[list[str]]:

@@ -18,7 +18,7 @@ from .rows import Polytope, as_upper_bounds, from_vertices, hull_inequalities
 
 SIGNATURE = rb"\bamb_space\s+(auto|\d)"
 # Normaliz 2 begins with two sizes, and names a matrix's type below it.
-OLD_START = rb"(\s|/\*[^*]*\*/)*\d+\s+\d+\s"
+OLD_START = rb"(\s|/\*([^*]|\*(?!/))*\*/)*\d+\s+\d+\s"
 OLD_TYPE = (
     rb"\n[-+\d/.eE \t]*\b(polytope|vertices|grading"
     rb"|(inhom_|strict_)?(inequalities|equations|congruences|signs)"
@@ -39,6 +39,18 @@ _UNDIVIDING_GOALS = {
     "RenfVolume",
     "SingleLatticePoint",
     "Volume",
+}
+# Without generators or one of these, it finds the points of degree 1 before it has divided it.
+_BY_RAYS = {
+    "DefaultMode",
+    "DualMode",
+    "HilbertBasis",
+    "HilbertQuasiPolynomial",
+    "HilbertSeries",
+    "IsDeg1HilbertBasis",
+    "NoProjection",
+    "PrimalMode",
+    "UnimodularTriangulation",
 }
 _INHOMOGENEOUS = ("inhom_", "strict_", "vertices")  # how the names of such types begin
 _GENERATORS = ("polytope", "vertices", "cone", "subspace")
@@ -142,6 +154,10 @@ def _rays_at(rays: Array, form: Array, level: int) -> Array:
     return np.column_stack([level * rays, degrees])
 
 
+def _has_points(section: Polytope) -> bool:
+    return not isinstance(section, Inequalities) or finish(as_system(section).is_solvable())
+
+
 def _from_graded_cone(file: Input) -> Polytope:
     if "grading" not in file.blocks:
         raise ValueError(
@@ -156,9 +172,17 @@ def _from_graded_cone(file: Input) -> Polytope:
     else:
         vertices = finish(as_system(section).solutions()).vertices
     if not len(vertices):
-        raise ValueError("the grading of this Normaliz file is positive nowhere on its cone")
+        if "cone" not in file.blocks and _has_points(_section(file, grading, -1)):
+            raise ValueError("the grading of this Normaliz file is positive nowhere on its cone")
+        return section
     unit = least_dilation(vertices)
     if unit == 1 or file.options & _UNDIVIDING_GOALS:
+        return section
+    if "Deg1Elements" in file.options and not ("cone" in file.blocks or file.options & _BY_RAYS):
+        doubt(
+            f"its grading is not divided by {unit}, as Normaliz does not either for Deg1Elements "
+            "of constraints; add the goal HilbertBasis to divide it, or NoGradingDenom to keep it"
+        )
         return section
     doubt(
         f"its grading is divided by {unit}, as Normaliz does by default; the goal NoGradingDenom "

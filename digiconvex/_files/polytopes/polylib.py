@@ -26,6 +26,17 @@ def has_form(matrix: Array) -> bool:
     return matrix.shape[1] >= 3 and bool(np.isin(matrix[:, 0], (0, 1)).all())
 
 
+def is_typical(matrix: Array) -> bool:
+    """Tell whether half its rows bound one variable each, and equations leave some variable free.
+
+    Systems mostly look so, and the lists of points that also make sense as systems seldom do.
+    """
+    normals = matrix[:, 1:-1]
+    simple_bounds = int((np.count_nonzero(normals, axis=1) == 1).sum())
+    equations = int((matrix[:, 0] == 0).sum())
+    return 2 * simple_bounds >= len(matrix) and equations < normals.shape[1]
+
+
 def has_context(contents: Contents) -> bool:
     """Tell whether a matrix of constraints is followed by what barvinok_enumerate takes."""
     first, *others = contents.matrices
@@ -57,8 +68,11 @@ def read_polylib(contents: Contents) -> list[Polytope]:
 
 
 def declares_itself(first: str, second: str) -> bool:
-    """Tell whether two first lines are those of PolyLib's vertices, or of isl's constraints."""
-    if first.strip() == "vertices":
+    """Tell whether two first lines are those of PolyLib's vertices, or of isl's constraints.
+
+    isl may begin with the number of polyhedra in a union, or with _LONG_SIZES.
+    """
+    if first.strip() == "vertices" or first.strip().isdigit():
         return bool(re.fullmatch(r"\s*\d+\s+([3-9]|[1-9]\d+)\s*", second))
     if not (sizes := _LONG_SIZES.fullmatch(first)):
         return False
@@ -76,12 +90,15 @@ def read_declared(lines: list[str]) -> list[Polytope] | None:
         matrices, rest = parse(body)
     except ValueError:
         return None
-    if len(matrices) != 1 or rest or not has_form(matrix := matrices[0].values):
+    if not matrices or rest or not all(has_form(own.values) for own in matrices):
         return None
-    if not sizes:
+    if len(matrices) > 1:
+        raise ValueError("it is a union of PolyLib's polyhedra; save the one you mean by itself")
+    matrix = matrices[0].values
+    if lines[0].strip() == "vertices":
         if not matrix[:, 0].all():
             raise ValueError("this PolyLib file has lines, so its polyhedron is not bounded")
         return [from_vertices(matrix[:, 1:-1], matrix[:, -1:], "PolyLib")]
-    if int(sizes[5]) or int(sizes[6]):
+    if sizes and (int(sizes[5]) or int(sizes[6])):
         raise ValueError(PARAMETERS)
     return [constraints(matrix)]

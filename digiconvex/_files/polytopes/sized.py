@@ -46,23 +46,26 @@ _LINES_STUDIED = 50
 def read_sized(lines: Iterator[str], name: str, format: str | None) -> list[Polytope] | None:
     """Return the polytopes of the file with these lines and this name, or None for a table."""
     head = list(islice(lines, _LINES_STUDIED))
-    lines = chain(head, lines)
+    if not head:
+        return None
     if len(head) > 1 and format in (None, "polylib") and polylib.declares_itself(*head[:2]):
-        return polylib.read_declared(list(lines))
-    sizes = SIZES.fullmatch(head[0]) if head else None
+        return polylib.read_declared([*head, *lines])
+    if format in ("hrep", "latte") or name.endswith((".latte", ".hrep", ".vrep")):
+        # LattE's first row may begin on the line of its sizes.
+        head[:1] = re.sub(r"^(\s*\d+\s+\d+)\s+(?=[-+\d])", r"\1\n", head[0]).split("\n")
+    lines = chain(head, lines)
+    sizes = SIZES.fullmatch(head[0])
     if not sizes or not int(sizes["height"]):
-        if format and head:
+        if format:
             raise ValueError(f"{head[0][:40]!r} should give the two sizes of a matrix")
         return None
-    if format:
-        return _read_as(format, parse(lines))
-    if _is_plainly_a_matrix(sizes, head, name):
+    if format or _is_plainly_a_matrix(sizes, head, name):
         contents = parse(lines)
     elif (matrices := _unless_a_table(sizes, head, lines)) is not None:
         contents = matrices
     else:
         return None
-    return _read_as(_chosen_reading(contents, name), contents)
+    return _read_as(format or _chosen_reading(contents, name), contents)
 
 
 def _is_plainly_a_matrix(sizes: re.Match[str], head: list[str], name: str) -> bool:
@@ -87,15 +90,16 @@ def _unless_a_table(sizes: re.Match[str], head: list[str], lines: Iterator[str])
         return None
     if options or not is_planar:
         return contents
-    # Any two columns with a positive first could be vertices, which is no reason for doubt.
-    if set(readings := _sensible_readings(contents)) - {"latte"}:
+    # Too many short tables could be vertices or points on a line, so those alone raise no doubt.
+    readings = _sensible_readings(contents)
+    if "hrep" in readings or ("palp" in readings and int(sizes["height"]) > 2):
         _doubt_among(["table", *readings])
     return None
 
 
 def _chosen_reading(contents: Contents, name: str) -> str:
-    matrices = contents.matrices
-    if any(matrix.note.startswith(_DUAL) for matrix in matrices):
+    first, *others = contents.matrices
+    if any(matrix.note.startswith(_DUAL) for matrix in contents.matrices):
         doubt(
             "its rows give both the inequalities of P and the vertices of P-dual, and P is "
             f"counted; settle it with {_flag('hrep')} for P, or palp for its dual"
@@ -105,46 +109,64 @@ def _chosen_reading(contents: Contents, name: str) -> str:
         return "hrep"
     if ending := next(filter(name.endswith, _ENDINGS), None):
         return _ENDINGS[ending]
-    if polylib.has_context(contents):
-        if not _is_palp_list(contents):
-            return "polylib"
-        _doubt_among(["palp", "polylib"])
-    if len(matrices) > 1 or matrices[0].note:
+    if polylib.has_context(contents) and _is_rather_polylib(contents):
+        return "polylib"
+    latte_options(contents.rest)  # refuses whatever follows the matrices
+    if others or (first.note and not name.endswith(".latte")):
         return "palp"
-    latte_options(contents.rest)  # refuses whatever follows
     readings = _sensible_readings(contents)
     if name.endswith(".latte"):
-        readings = [reading for reading in ("hrep", "latte") if reading in readings] or ["hrep"]
-    if not readings:
-        return _last_resort(matrices[0].values)
+        readings = [reading for reading in readings if reading in ("hrep", "latte")] or ["hrep"]
     if len(readings) > 1:
         _doubt_among(readings)
-    return readings[0]
+        return readings[0]
+    return _only_reading(readings, first.values)
 
 
-def _is_palp_list(contents: Contents) -> bool:
-    """Tell whether all the matrices could be the points of polytopes in one dimension."""
-    dimensions = {min(matrix.values.shape) for matrix in contents.matrices}
-    return len(dimensions) == 1 and not contents.rest and "palp" in _sensible_readings(contents)
+def _only_reading(readings: list[str], matrix: Array) -> str:
+    """Take the one reading that makes sense or, if none does, the one that the shape suggests."""
+    height, width = matrix.shape
+    if readings:
+        reading = readings[0]
+    else:  # the constants of a system are seldom negative, and PALP has no square matrices
+        is_system = height == width or (height > width and (matrix[:, 0] >= 0).all())
+        reading = "hrep" if is_system else "palp"
+    is_points = reading == "palp" or (reading == "latte" and (matrix[:, 0] != 1).any())
+    # A system with a mistake in it has these sizes too.
+    if not readings or (is_points and height >= width):
+        doubt(
+            f"it is read as {_READINGS[reading]}, and as LattE's inequalities (--format hrep) it "
+            f"is unbounded or has no solution; {_flag(reading)} settles it"
+        )
+    return reading
+
+
+def _is_rather_polylib(contents: Contents) -> bool:
+    """Tell a system and its context from two of PALP's polytopes."""
+    if contents.rest or "palp" not in _sensible_readings(contents):
+        return True
+    return finish(as_system(polylib.constraints(contents.matrices[0].values)).is_solvable())
 
 
 def _sensible_readings(contents: Contents) -> list[str]:
-    """Return those that make sense, the one that least often does so by chance in front."""
+    """Return those that make sense, the likeliest in front."""
     if len(contents.matrices) > 1:
         is_palp = all(_is_solid(matrix.values) for matrix in contents.matrices)
         return ["palp"] if is_palp else []
     matrix = contents.matrices[0].values
-    denominators = matrix[:, 0]
-    fits = 2 <= matrix.shape[1] <= MAX_DIMENSION + 1
-    is_polylib = polylib.has_form(matrix) and matrix.shape[1] <= MAX_DIMENSION + 2
+    first_column, width = matrix[:, 0], matrix.shape[1]
+    fits_latte = 2 <= width <= MAX_DIMENSION + 1
+    fits_polylib = polylib.has_form(matrix) and first_column.any() and width <= MAX_DIMENSION + 2
+    is_polylib = fits_polylib and _is_polytope(polylib.constraints(matrix))
     candidates = [
-        ("polylib", is_polylib and _is_polytope(polylib.constraints(matrix))),
-        ("latte", fits and (denominators == 1).all()),
-        ("hrep", fits and _is_polytope(from_constants_first(matrix, [], "LattE"))),
+        ("polylib", is_polylib and polylib.is_typical(matrix)),
+        ("latte", fits_latte and (first_column == 1).all()),
+        ("hrep", fits_latte and _is_polytope(from_constants_first(matrix, [], "LattE"))),
         ("palp", _is_solid(matrix)),
-        ("latte", fits and (denominators > 0).all() and (denominators != 1).any()),
+        ("latte", fits_latte and (first_column > 0).all()),
+        ("polylib", is_polylib),
     ]
-    return [reading for reading, makes_sense in candidates if makes_sense]
+    return list(dict.fromkeys(reading for reading, makes_sense in candidates if makes_sense))
 
 
 def _is_polytope(inequalities: Inequalities) -> bool:
@@ -158,17 +180,6 @@ def _is_solid(matrix: Array) -> bool:
     if not 0 < points.shape[1] <= MAX_DIMENSION or (points % 1).any():
         return False
     return len(fat_simplex(with_ones(exact(points)))) > points.shape[1]
-
-
-def _last_resort(matrix: Array) -> str:
-    height, width = matrix.shape
-    is_system = height == width or (height > width and (matrix[:, 0] >= 0).all())
-    reading = "hrep" if is_system else "palp"
-    doubt(
-        f"it is read as {_READINGS[reading]}, though as inequalities it is unbounded or has no "
-        f"solution, and as points it is flat; settle it with {_flag(reading)}, or another format"
-    )
-    return reading
 
 
 def _doubt_among(readings: list[str]) -> None:
@@ -191,6 +202,8 @@ def _read_as(reading: str, contents: Contents) -> list[Polytope]:
         raise ValueError("one of its matrices has no rows")
     if reading == "latte":
         return [from_vertices(values[:, 1:], values[:, :1], "LattE") for values, _ in matrices]
+    # PALP's notes say which of its matrices can be inequalities, and those are not laid out as
+    # LattE's are.
     if reading == "palp" or any(note.startswith((EQUATIONS, _DUAL)) for _, note in matrices):
         return [_from_palp(matrix, takes_dual=reading == "palp") for matrix in matrices]
     return [from_constants_first(values, options, "LattE") for values, _ in matrices]
