@@ -17,6 +17,7 @@ import numpy as np
 from . import experiment, random
 from ._api import batch, convexity, counting, hull, regions, repairs
 from ._files.reader import read_points
+from ._route.small_kernels import judge
 from ._runtime import compiler, storage
 from ._runtime.kernel import Array, Kernel
 from ._runtime.tasks import Task, Tick, Unit, finish
@@ -96,7 +97,9 @@ def _plane() -> None:
 
 
 def _quickhull() -> None:
-    for points in (*_forms(_ball(30, 2)), _cloud(9, 2, 2**40)):  # shears widen the columns
+    wide = _cloud(9, 2, 2**40)
+    widest = np.array([(-(2**63), 0), (2**63 - 1, 1), (0, 9)])
+    for points in (*_forms(_ball(30, 2)), wide, np.asfortranarray(wide), widest):
         convexity.is_digital_convex(points, method="quickhull")
 
 
@@ -126,12 +129,24 @@ def _named_methods() -> None:
     counting.count_lattice_points(_cloud(9, 4, 3), method="lp")
     for points in (_cloud(99, 3, 20), _cloud(99, 3, 10**9)):
         hull.in_convex_hull(points, points)
+    for reach in (20, 10**5):  # enough queries for threads, with heights of 32 and of 64 bits
+        for queries in (9, 50_000):
+            hull.convex_hull(_cloud(99, 3, reach)).contains(_cloud(queries, 3, reach))
 
 
 def _polygons() -> None:
     random.convex((4, 4), rng=0)
     repairs.nearest_convex_set(_ball(2, 2))
     repairs.fully_convex_envelope(_cloud(3, 3, 9))
+
+
+def _other_dimensions() -> None:
+    for points in (*_forms(np.ones(150_000, bool)), *_forms(np.ones((11,) * 5, bool))):
+        convexity.is_digital_convex(points)
+
+
+def _compiled_callers() -> None:
+    judge(_cloud(9, 3, 9))
 
 
 def _barvinok() -> None:
@@ -151,6 +166,8 @@ _TOUR = (
     _barvinok,
     _named_methods,
     _polygons,
+    _compiled_callers,
+    _other_dimensions,
     _simplices,
 )
 
@@ -173,17 +190,18 @@ def _serve() -> None:
 
 def _everywhere() -> Task[None]:
     """Let other processes fill the cache, since one compiles on one core, and then load from it."""
-    folders, marker = storage.folders(), compiler.cache_marker()
+    folders, markers = storage.folders(), compiler.cache_markers()
+    is_filled = any(any(folders.find(marker)) for marker in markers)
     can_share = folders.writable and not numba.config.DISABLE_JIT
-    workers = min(thread_count(), len(_TOUR)) if can_share and not any(folders.find(marker)) else 0
+    workers = min(thread_count(), len(_TOUR)) if can_share and not is_filled else 0
     if workers > 1 and sys.executable and not getattr(sys, "frozen", False):
         yield from _in_workers(workers)
     for stop in range(len(_TOUR)):  # which also makes up for any worker that failed
         _visit(stop)
         yield Tick(Unit.CALL, 1, (stop + 1) / len(_TOUR))
-    if folders.writable and can_share:
+    if folders.writable and can_share and not is_filled:
         with suppress(OSError):
-            (folders.writable / marker).touch()
+            (folders.writable / markers[0]).touch()
 
 
 def _in_workers(count: int) -> Task[None]:

@@ -1,21 +1,36 @@
-"""The convexity test for use inside your own ``@njit`` code."""
+"""The convexity test for use inside your own ``@njit`` code.
+
+A caller holds no copy of the kernel. It reads the kernel's address from a variable of this module,
+so it also works when a later process loads it from Numba's cache.
+"""
+
+import ctypes
+from contextlib import suppress
+from typing import Any
 
 import numba
 import numpy as np
+from llvmlite import binding, ir
 from numba import types
+from numba.core import cgutils
 from numba.core.errors import TypingError
-from numba.extending import overload
+from numba.extending import intrinsic, overload, register_jitable
 
 from ._api.input import as_integers
 from ._route import ladder
 from ._route.small_kernels import judge
-from ._runtime.compiler import register_helpers
 from ._runtime.kernel import Array
 from ._runtime.tasks import finish
 
 __all__ = ["is_digital_convex"]
 
 _EXPECTED = "digiconvex.jit.is_digital_convex takes an (n, d) array of integers"
+# Users' caches hold this symbol, this signature and the name `_in_python`, so none may change.
+_SYMBOL = "digiconvex_jit_kernel"
+_POINTS = types.Array(types.int64, 2, "A", readonly=True)
+_OUTCOME = types.UniTuple(types.boolean, 2)  # whether the set is decided, and the verdict
+_address = ctypes.c_void_p()  # null until the kernel is loaded
+binding.add_symbol(_SYMBOL, ctypes.addressof(_address))
 
 
 def __dir__() -> list[str]:
@@ -52,7 +67,38 @@ def is_digital_convex(points: Array) -> bool:
 
 
 def _in_python(points: Array) -> bool:
+    """Answer for a set that the kernel has not, and load that if it was the reason."""
+    _load_kernel()
     return is_digital_convex(points)
+
+
+def _load_kernel() -> None:
+    """Not while a caller compiles, as the kernel would inherit flags such as fastmath."""
+    if _address.value is None:
+        build = judge.build_for(np.empty((0, 0), np.int64)).overloads[_POINTS,]
+        with suppress(AttributeError):  # a Numba that hides the address leaves all sets to Python
+            _address.value = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
+
+
+@intrinsic
+def _call_kernel(typing_context: Any, points: Any) -> Any:
+    """A kernel that is not loaded, or runs out of memory, leaves the set undecided."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer = context.call_conv.get_function_type(_OUTCOME, [_POINTS]).as_pointer()
+        variable = builder.module.globals.get(_SYMBOL) or ir.GlobalVariable(
+            builder.module, pointer, _SYMBOL
+        )
+        kernel = builder.load(variable)
+        outcome = cgutils.alloca_once(builder, context.get_value_type(_OUTCOME), zfill=True)
+        with builder.if_then(cgutils.is_not_null(builder, kernel), likely=True):
+            call = builder, kernel, _OUTCOME, [_POINTS], arguments
+            status, result = context.call_conv.call_function(*call)
+            with builder.if_then(status.is_ok, likely=True):
+                builder.store(result, outcome)
+        return builder.load(outcome)
+
+    return _OUTCOME(_POINTS), lower
 
 
 @overload(is_digital_convex, strict=False)
@@ -61,15 +107,26 @@ def _compile(points: types.Type) -> object:
     if not (is_table and isinstance(points.dtype, types.Integer)):
         raise TypingError(_EXPECTED)
 
-    register_helpers()
+    def from_int64(points: Array) -> bool:
+        is_decided, convex = _call_kernel(points)
+        return convex if is_decided else _with_the_gil(points)
 
-    # Raising is no option, as Numba drops what is raised on its pool's threads.
-    def decide(points: Array) -> bool:
-        is_decided, convex = judge(points)
-        if is_decided:
-            return convex
-        with numba.objmode(convex="boolean"):
-            convex = _in_python(points)
-        return convex
+    def from_other_integers(points: Array) -> bool:
+        words = np.empty(points.shape, np.int64)
+        for i in range(len(points)):
+            for axis in range(points.shape[1]):
+                words[i, axis] = points[i, axis]
+                if words[i, axis] < 0 < points[i, axis]:  # a uint64 past int64
+                    return _with_the_gil(points)
+        is_decided, convex = _call_kernel(words)
+        return convex if is_decided else _with_the_gil(points)
 
-    return decide
+    return from_int64 if points.dtype == types.int64 and points.aligned else from_other_integers
+
+
+@register_jitable
+def _with_the_gil(points: Array) -> bool:
+    """Raising would be no option, as Numba drops what is raised on its pool's threads."""
+    with numba.objmode(convex="boolean"):
+        convex = _in_python(points)
+    return convex

@@ -1,7 +1,11 @@
 import os
+import sys
 
 import numba
 import pytest
+
+if os.environ.get("WITHOUT_NUMBA_INTERNALS"):  # as under a Numba that has changed them
+    sys.modules["digiconvex._runtime.internals"] = None
 
 import digiconvex as dc
 from digiconvex._runtime.kernel import Kernel

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import types
 from pathlib import Path
 
 import numpy as np
@@ -210,3 +211,14 @@ def test_a_name_that_the_output_cannot_encode():
     done = shell("点é.csv", PYTHONIOENCODING="cp1252")
     assert done.returncode == 0
     assert done.stdout.decode("cp1252").startswith("\\u70b9é.csv: digital convex")
+
+
+def test_wildcards_on_windows(tmp_path, capsys, monkeypatch):
+    (folder := tmp_path / "run[1]").mkdir()
+    for name in ("b.csv", "a.csv", "c.txt"):
+        (folder / name).write_text("0,0\n")
+    monkeypatch.setattr(dc._cli, "sys", types.SimpleNamespace(**vars(sys) | {"platform": "win32"}))
+    assert main(["--json", str(folder / "*.csv")]) == 0
+    files = [json.loads(line)["file"] for line in capsys.readouterr().out.splitlines()]
+    assert files == [str(folder / name) for name in ("a.csv", "b.csv")]
+    assert main([str(folder / "*.none")]) == 2

@@ -5,6 +5,7 @@ import pytest
 import digiconvex as dc
 
 from . import oracle, samples
+from .probes import output, start
 
 
 @numba.njit(parallel=True)
@@ -50,3 +51,39 @@ def test_a_wide_set_in_a_prange_leaves_no_verdict_unwritten():
     points = np.array([unit, wide, unit, unit] * 10).reshape(-1, 2)
     found = verdicts_in_a_loop(points, np.arange(0, len(points) + 1, 3))
     assert found.tolist() == [True, False, True, True] * 10
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.int32, np.uint64])
+def test_other_integers(dtype):
+    top = np.iinfo(dtype).max
+    assert verdict(np.array([(top, 0), (top - 1, 0), (0, 1)], dtype))
+    assert not verdict(np.array([(top,), (top - 2,)], dtype))
+
+
+CALLER = """
+import numba, numpy as np, digiconvex as dc
+
+@numba.njit(cache=True, parallel=True)
+def count_convex(sets):
+    total = 0
+    for i in numba.prange(len(sets)):
+        total += dc.jit.is_digital_convex(sets[i])
+    return total
+"""
+
+
+@pytest.mark.compiled
+def test_a_caller_holds_no_copy_and_works_from_the_cache(tmp_path):
+    assert verdict(np.zeros((1, 2), np.int64))  # so the kernel is on the disk
+    (tmp_path / "caller.py").write_text(CALLER)
+    code = f"""
+        sys.path.insert(0, {str(tmp_path)!r})
+        from caller import count_convex
+        sets = np.array([[(0, 0), (1, 0)], [(0, 0), (2, 0)]] * 500)
+        print(count_convex(sets), len(count_convex.stats.cache_hits))
+        print(dc._runtime.compiler.has_begun())
+        dc.jit.is_digital_convex = None  # the kernel is loaded, so Python is no longer needed
+        print(count_convex(sets))
+    """
+    for hits in "01":
+        assert output(start(code)).split() == ["500", hits, "False", "500"]

@@ -1,6 +1,7 @@
 """The command line: its flags, and its exit status. `output` prints the results."""
 
 import argparse
+import glob
 import os
 import re
 import sys
@@ -87,7 +88,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         return options
     if not options.files and (sys.stdin is None or sys.stdin.isatty()):
         parser.error("give a FILE, or pipe points to standard input")
-    options.files = options.files or ["-"]
+    options.files = [name for given in options.files for name in _expanded(given)] or ["-"]
     options.labels |= options.objects or options.measure
     if options.spacing and not options.measure:
         parser.error("--spacing goes with --measure")
@@ -108,6 +109,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     if len({path.resolve() for path in paths}) < len(paths):
         parser.error("an output would overwrite the input or the other output")
     return options
+
+
+def _expanded(name: str) -> list[str]:
+    """Windows' shells leave wildcards to the program. No name there can hold one."""
+    if sys.platform != "win32" or not re.search(r"[*?]", name):
+        return [name]
+    return sorted(glob.glob(name.replace("[", "[[]"))) or [name]
 
 
 def _value(text: str) -> int:

@@ -167,19 +167,18 @@ def measure_solid(table: AnyLayout) -> Array:
     return totals[0]
 
 
-@allocating
-def judge(points: Array) -> tuple[bool, bool]:
-    """Test any integer points, if int64 holds them."""
+@Kernel
+def judge(points: AnyLayout) -> tuple[bool, bool]:
+    """Test int64 points of any dimension, for `digiconvex.jit`."""
     size, dimension = points.shape
     if not (size and dimension and size <= THREADED_READ_FROM):
         return size == 0, True
-    words = np.zeros((size, max(dimension, 2)), np.int64)
-    for i in range(size):
-        for axis in range(dimension):
-            words[i, axis] = np.int64(points[i, axis])
-            if words[i, axis] < 0 and points[i, axis] > 0:  # a uint64 past int64
-                return False, False
-    if dimension < 3:
-        return _judge_planar(words, size)
-    distinct, total = _count_solid(words, dimension, True, True)
+    if dimension == 1:
+        in_plane = np.zeros((size, 2), np.int64)
+        for i in range(size):
+            in_plane[i, 0] = points[i, 0]
+        return _judge_planar(in_plane, size)
+    if dimension == 2:
+        return _judge_planar(points, size)
+    distinct, total = _count_solid(points, dimension, True, True)
     return total > 0, total == distinct

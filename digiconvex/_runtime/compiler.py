@@ -44,6 +44,7 @@ only_linked: set[Callable[..., Any]] = set()  # Python never calls these, and th
 class _Works:
     helpers: bool | None = None if internals else False
     cache = internals is not None
+    so_far = True  # no kernel has needed the public interface
 
 
 def register_helpers() -> None:
@@ -61,6 +62,10 @@ def has_begun() -> bool:
     return _Works.helpers is not None
 
 
+def has_fallen_back() -> bool:
+    return not _Works.so_far or _Works.helpers is False
+
+
 def _helpers_work() -> bool:
     def successor(value: int) -> int:
         return value + 1
@@ -73,7 +78,7 @@ def _helpers_work() -> bool:
 
 
 def _register_publicly(helper: Helper) -> None:
-    options = {"error_model": "numpy", "forceinline": helper.inline}
+    options = {"error_model": "numpy", "forceinline": helper.inline, "_nrt": helper.allocates}
     overload(helper.name, jit_options=options, strict=False)(lambda *arguments: helper.source)
 
 
@@ -84,9 +89,14 @@ def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
     return False
 
 
-def cache_marker() -> str:
-    """Name a file beside the cached builds that stands for this version."""
-    return f"precompiled-{_version(False)}-{numba.__version__}"
+def cache_markers() -> list[str]:
+    """Name the files that would say that a full set of usable builds lies beside them.
+
+    The first is the one for builds that this process makes.
+    """
+    with suppress(Exception):
+        return [f"precompiled-{name}" for name in internals.usable_versions(_version(False))]
+    return [f"precompiled-{_version(False)}-{numba.__version__}"]
 
 
 def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any, ...]]) -> Any:
@@ -106,7 +116,9 @@ def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any
             dispatcher = _dispatcher(twin, parallel, cache=bool(storage.DIGEST))
         except RuntimeError:  # no folder is writable
             dispatcher = _dispatcher(twin, parallel)
-        return _compiled(dispatcher, signatures)
+        dispatcher = _compiled(dispatcher, signatures)
+        _Works.so_far = False  # only now, as an error in the kernel itself fails both ways
+        return dispatcher
 
 
 if internals:

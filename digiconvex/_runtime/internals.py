@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numba
@@ -27,6 +28,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
 from . import storage
+from .processors import Processor, runnable_on
 
 _RESOLVED: dict[tuple[Any, ...], Any] = {}
 
@@ -216,23 +218,34 @@ def hurried() -> Iterator[None]:
                 gc.enable()
 
 
+def usable_versions(version: str) -> list[str]:
+    """Name the kinds of build that this process can run. The first is the kind that it makes.
+
+    A name covers the source, Python, Numba and the processor, so no other build is ever found.
+    """
+    own = Processor(*cpu_target.target_context.codegen().magic_tuple())
+    return [_hashed(version, sys.version, numba.__version__, each) for each in runnable_on(own)]
+
+
 class DiskCache(NullCache):
     """One file per build and no index, so that processes can fill the cache together."""
 
     def __init__(self, source: Callable[..., Any], version: str, on_miss: Callable[[], None]):
-        self._stem = f"{source.__module__}.{source.__qualname__}-"
-        self._version = _hashed(version, sys.version, numba.__version__)
+        module = source.__module__.removeprefix("digiconvex.")  # Windows limits a path's length
+        self._stem = f"{module}.{source.__qualname__}-"
+        self._versions = usable_versions(version)
         self._on_miss = on_miss
 
     def holds_a_build(self) -> bool:
-        return any(storage.folders().find(f"{self._stem}{self._version}-*.nbc"))
+        return any(self._files("*"))
 
-    def _name(self, signature: Any, codegen: Any) -> str:
-        return f"{self._stem}{self._version}-{_hashed(signature, codegen.magic_tuple())}.nbc"
+    def _files(self, signature_pattern: str) -> Iterator[Path]:
+        for version in self._versions:
+            yield from storage.folders().find(f"{self._stem}{version}-{signature_pattern}.nbc")
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         context.refresh()
-        for file in storage.folders().find(self._name(signature, context.codegen())):
+        for file in self._files(_hashed(signature)):
             try:
                 callees, stored = pickle.loads(file.read_bytes())
             except Exception:  # damaged
@@ -245,7 +258,7 @@ class DiskCache(NullCache):
     def save_overload(self, signature: Any, result: Any) -> None:
         if not (folder := storage.folders().writable):
             return
-        file = folder / self._name(signature, result.codegen)
+        file = folder / f"{self._stem}{self._versions[0]}-{_hashed(signature)}.nbc"
         names = (function.name for function in result.library._final_module.functions)
         callees = [Linking.callees[name] for name in names if name in Linking.callees]
         draft = file.with_suffix(f".{os.urandom(6).hex()}")
@@ -254,7 +267,7 @@ class DiskCache(NullCache):
             draft.write_bytes(serialize.dumps((callees, result._reduce())))
             os.replace(draft, file)
             builds = folder.glob(f"{self._stem}*.nbc")
-            others = [other for other in builds if self._version not in other.name]
+            others = [other for other in builds if self._versions[0] not in other.name]
             # Environments can share a cache, so a few other versions stay.
             for stale in sorted(others, key=os.path.getmtime)[:-16]:
                 stale.unlink()

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from . import compiler, progress
 from .threads import numba_pool, run_parts
+from .warning import warn_caller
 
 Array = NDArray[Any]
 # Annotations that spare a kernel further builds: for read-only arrays, and for each layout too.
@@ -32,6 +33,10 @@ SLICE = 20_000_000
 # A kernel is interpreted for this many seconds in all, at about a microsecond for each step.
 _PATIENCE, _STEP = 0.6, 1e-6
 _NOTICE_DELAY = 1.0
+_FALLBACK = (
+    f"digiconvex does not know the internals of Numba {numba.__version__}, so its kernels take "
+    "longer to compile and to run; answers are the same. Update digiconvex, or use an older Numba"
+)
 
 
 def _marker(**traits: Any) -> Callable[[Function], Function]:
@@ -68,6 +73,7 @@ class Kernel:
     """An entry point from Python. It has one build per dtype and layout of its first array."""
 
     eager = False  # whether to compile even for the smallest input
+    _has_warned = False
 
     def __init__(
         self, source: Callable[..., Any], weight: float = 1, parallel: bool = False
@@ -96,7 +102,7 @@ class Kernel:
             except TypeError:  # some other argument has a new type
                 pass
         if not self._wants_interpreter(arguments, steps):
-            return self._build_for(arguments)(*arguments)
+            return self.build_for(*arguments)(*arguments)
         start = time.perf_counter()
         with np.errstate(all="ignore"):  # unsigned words wrap on purpose
             result = self._source(*arguments)
@@ -111,7 +117,7 @@ class Kernel:
         if self._wants_interpreter(calls[0], steps):
             return [self(*call, steps=steps and steps / len(calls)) for call in calls]
         if self._key(calls[0]) not in self._builds:
-            self._build_for(calls[0])
+            self.build_for(*calls[0])
         return run_parts(lambda i: self(*calls[i], steps=np.inf), len(calls))
 
     def in_parts(self, parts: int, *arguments: Any, steps: float | None = None) -> list[Any]:
@@ -147,12 +153,16 @@ class Kernel:
             steps = 0 if self._first is None else self._weight * arguments[self._first].size
         return not self._cached and self._interpreted + steps * _STEP < _PATIENCE
 
-    def _build_for(self, arguments: tuple[Any, ...]) -> Any:
+    def build_for(self, *arguments: Any) -> Any:
+        """Load or compile the kernel for arguments of these types."""
         key = self._key(arguments)
         known = self._builds[key].signatures if key in self._builds else []
         signature = tuple(map(_type_of, arguments, self._kinds))
         build = _patiently(compiler.build, self._source, self._parallel, [*known, signature])
         self._builds[key] = self.latest = build
+        if compiler.has_fallen_back() and not Kernel._has_warned:
+            Kernel._has_warned = True
+            warn_caller(_FALLBACK)
         return build
 
 

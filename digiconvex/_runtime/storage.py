@@ -13,13 +13,15 @@ from typing import NamedTuple
 
 import numba
 
+_SHIPPED = "_compiled"  # the folder of the package that the build of a wheel fills
+
 
 def _code_in(folder: Traversable) -> Iterator[bytes]:
     """Yield each module, from a folder or a zip, which may hold bytecode alone."""
     for entry in sorted(folder.iterdir(), key=lambda entry: entry.name):
         if entry.name.endswith((".py", ".pyc")):
             yield entry.read_bytes()
-        elif entry.name != "__pycache__" and entry.is_dir():
+        elif entry.name not in ("__pycache__", _SHIPPED) and entry.is_dir():
             yield from _code_in(entry)
 
 
@@ -47,8 +49,8 @@ class Folders(NamedTuple):
 
 @cache
 def folders() -> Folders:
-    """Go through the places in Numba's order, up to the first that can be written."""
-    tried: list[Path] = []
+    """Go through the wheel's own, then Numba's places up to the first that can be written."""
+    tried = [Path(__file__).parents[1] / _SHIPPED] if DIGEST else []
     for folder in _places() if DIGEST else ():
         tried.append(folder)
         with suppress(OSError):

@@ -5,10 +5,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from numba.core.registry import cpu_target
 
 import digiconvex as dc
 from digiconvex._route.small_kernels import judge_table
 from digiconvex._runtime import compiler
+from digiconvex._runtime.processors import Processor, portable
 
 from ..probes import PREAMBLE, output, start
 
@@ -74,6 +76,48 @@ def test_a_cache_that_cannot_be_written_is_still_read(beside_the_package, tmp_pa
     finally:
         for folder in folders:
             folder.chmod(0o755)
+
+
+def shipped_with_one_kernel(folder, **settings):
+    """Return the settings that run a copy of the package, with a build where a wheel has them."""
+    package = copy_of_the_package(folder)
+    own = {
+        "PYTHONPATH": str(folder),
+        "PYTHONSAFEPATH": "1",
+        "NUMBA_CACHE_DIR": str(folder / "cache"),
+    }
+    assert output(start(BUSY, **own, **settings)).split() == ["15", "0"]
+    (folder / "cache" / "digiconvex").rename(package / "_compiled")
+    return own
+
+
+@pytest.mark.parametrize(
+    ("change", "settings", "hits"),
+    [
+        ("", {}, "1"),
+        ("numba.__version__ += '.post1'", {}, "0"),
+        ("sys.version += ' again'", {}, "0"),
+        ("", {"NUMBA_CPU_NAME": "generic"}, "0"),
+    ],
+)
+def test_a_shipped_build_runs_only_where_it_fits(change, settings, hits, tmp_path):
+    own = shipped_with_one_kernel(tmp_path)
+    code = f"""
+        {change}
+        from digiconvex._hull.polygon_kernels import measure_polygon
+        print(int(dc._runtime.compiler.is_cached(measure_polygon._source, False))){BUSY}"""
+    assert output(start(code, **own, **settings)).split() == [hits, "15", hits]
+
+
+def test_a_portable_build_needs_no_setting_to_run(tmp_path):
+    host = Processor(*cpu_target.target_context.codegen().magic_tuple())
+    if not host.has("avx2", "bmi2", "fma"):
+        pytest.skip("needs x86-64-v3")
+    _, name, features = portable(host.triple)
+    own = shipped_with_one_kernel(tmp_path, NUMBA_CPU_NAME=name, NUMBA_CPU_FEATURES=features)
+    assert output(start(BUSY, **own)).split() == ["15", "1"]
+    older = {"NUMBA_CPU_FEATURES": host.features.replace("+bmi2", "-bmi2")}
+    assert output(start(BUSY, **own, **older)).split() == ["15", "0"]
 
 
 @pytest.mark.parametrize("kind", [zipfile.ZipFile, zipfile.PyZipFile])
@@ -142,8 +186,12 @@ def test_numba_without_the_internals_that_we_know(change, tmp_path):
     code += f"{change}\nimport digiconvex as dc\n"
     code += "" if "internals" in change else "numba.core.codegen.JITCodeLibrary = kept\n"
     code += f"if True:{BUSY}        print(dc._runtime.compiler._Works.helpers)"
-    found = [output(start(code, preamble="", NUMBA_CACHE_DIR=str(tmp_path))) for _ in range(2)]
-    assert [text.split() for text in found] == [["15", "0", "False"], ["15", "1", "False"]]
+    code += "\n        dc.count_lattice_points(np.ones((999, 999), bool))"
+    for hits in "01":
+        child = start(code, "", NUMBA_CACHE_DIR=str(tmp_path), PYTHONWARNINGS="always")
+        out, err = child.communicate(timeout=300)
+        assert out.split() == ["15", hits, "False"]
+        assert err.count("does not know the internals") == 1
 
 
 def test_an_upgrade_under_a_running_process_does_not_poison_the_cache(tmp_path):

@@ -105,6 +105,17 @@ def test_after_precompile_ordinary_calls_only_load():
     assert not list(storage.folders().find(f"*{storage.DIGEST}*.nbi"))
 
 
+@pytest.mark.compiled
+def test_precompile_reaches_every_kernel():
+    code = """
+        import gc
+        dc.precompile(progress=False)
+        kernels = [item for item in gc.get_objects() if type(item).__name__ == "Kernel"]
+        print(len(kernels) > 40, [own._source.__name__ for own in kernels if not own.latest])
+    """
+    assert output(start(code)) == "True []"
+
+
 @pytest.mark.usefixtures("interpreted")
 @pytest.mark.parametrize("method", ["auto", "rows", "lp", "scan", "barvinok"])
 @pytest.mark.parametrize("dimension", [1, 2, 3, 4])

@@ -10,6 +10,7 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
 from ..kernel import Array, unsigned
+from ..processors import Processor
 
 LANES = 16
 _REGISTER = 512  # bits; a compression that LLVM has to split crashes
@@ -43,9 +44,10 @@ def _type_pack(context: Any) -> Callable[..., Any]:
 
 @lower_builtin(pack, types.Array, types.int64, types.uint64, types.Array, types.int64)
 def _lower_pack(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    kind, features = signature.args[0], context.codegen().magic_tuple()[2]
-    permutes = "+avx512f" not in features
-    if permutes and ("+avx2" not in features or kind.dtype.bitwidth > 32):
+    kind, processor = signature.args[0], Processor(*context.codegen().magic_tuple())
+    permutes = not processor.has("avx512f")
+    has_instruction = not permutes or (processor.has("avx2") and kind.dtype.bitwidth <= 32)
+    if not (processor.is_x86 and has_instruction):  # a user can name features that it lacks
         return context.compile_internal(builder, pack, signature, arguments)
     values, start, bits, out, at = arguments
     values, out = (context.make_array(kind)(context, builder, array) for array in (values, out))
