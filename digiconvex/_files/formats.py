@@ -104,7 +104,8 @@ def _listed_sets(data: bytes, name: str, format: str | None) -> Sets | None:
         is_old_normaliz = re.match(normaliz.OLD_START, head) and re.search(normaliz.OLD_TYPE, tail)
         if is_normaliz or is_old_normaliz:
             return [normaliz.read_normaliz(fields.decoded(data))]
-        if re.match(rb"\d+ rbox |\d+[ \t]*\n\d+[ \t]*\n[ \t]*\S+[ \t]+\S", head):
+        is_qhull = re.match(rb"\d+ rbox |\d+[ \t]*\n\d+[ \t]*\n[ \t]*\S+[ \t]+\S", head)
+        if is_qhull and not name.endswith(sized.LATTE_ENDINGS):
             raise ValueError("it is input for Qhull; remove its first two lines")
     is_chain = format == "freeman" or (not format and name.endswith(".fc"))
     if is_chain or (not format and digital.read_chains(list(islice(_filled(data), 2)), False)):

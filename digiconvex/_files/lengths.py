@@ -10,7 +10,7 @@ _SPELLINGS = {  # of each power of ten of a metre
     0: "m meter",
     -2: "cm centimeter",
     -3: "mm millimeter",
-    -6: "um micrometer micron microns",
+    -6: "um micrometer micron",
     -9: "nm nanometer",
     -10: "\u00c5 \u212b angstrom",
     -12: "pm picometer",
@@ -49,13 +49,19 @@ def as_unit(recorded: Any) -> str:
 
 
 def is_metric(unit: str) -> bool:
-    return unit in _POWERS
+    return not math.isnan(_power_of(unit))
+
+
+def _power_of(unit: str) -> float:
+    """A full name may have capitals, a plural and the British spelling. A symbol's case counts."""
+    name = unit.lower().removesuffix("s").replace("metre", "meter")
+    return _POWERS.get(name if len(name) > 2 else unit, math.nan)
 
 
 def converted(length: float, unit: str, wanted: str) -> float:
     if unit == wanted:
         return length
-    power = _POWERS.get(unit, math.nan) - _POWERS.get(wanted, math.nan)
+    power = _power_of(unit) - _power_of(wanted)
     return length * 10**power if power > 0 else length / 10**-power
 
 

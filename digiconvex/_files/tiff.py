@@ -30,7 +30,7 @@ _UNITS = {3: "cm", 4: "mm", 5: "um"}  # an inch is what programs write when they
 _WITHOUT_DESCRIPTION = {"is_shaped": False, "is_imagej": False, "is_ome": False}
 _OUTDATED = (
     "its description does not fit its {} pages, so those are read as slices, without its axes and "
-    "voxel size; axes= (--axes) and --spacing give those"
+    "voxel size; axes='tyx' (--axes tyx) makes them times, and --spacing gives a size"
 )
 _JOINED = "its stacks are read as one; dataset= (--dataset) takes one of them, by its number from 0"
 _IMAGEJ_ZERO = 32768  # what ImageJ adds to signed values of 16 bits, to store them unsigned

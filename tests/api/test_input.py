@@ -17,6 +17,7 @@ import digiconvex as dc
 from .. import oracle, samples
 from ..samples import rows
 
+POLARS = pytest.param(pl.DataFrame, id="polars")
 TRIANGLE = [(0, 0), (4, 0), (0, 4), (4, 0)]
 ARRAY = np.array(TRIANGLE)
 
@@ -224,14 +225,14 @@ def test_the_method_that_ran():
     assert dc.check(thin, method="barvinok").method == "barvinok"
 
 
-@pytest.mark.parametrize("make", [pl.DataFrame, pa.table, pa.record_batch, pd.DataFrame])
+@pytest.mark.parametrize("make", [POLARS, pa.table, pa.record_batch, pd.DataFrame])
 @pytest.mark.parametrize("other", [np.zeros(2), np.zeros(2, np.uint64), np.zeros(2, bool)])
 def test_tables_with_mixed_columns_are_never_rounded(make, other):
     table = make({"x": np.array([-1, 2**53 + 1]), "y": other})
     assert dc.count_lattice_points(table) == 2**53 + 3
 
 
-def test_wide_and_missing_values_in_tables():
+def test_wide_and_missing_values_in_polars_and_arrow():
     wide = pl.DataFrame({"x": pl.Series([0, 2**100 + 1], dtype=pl.Int128), "y": [0, 0]})
     assert dc.count_lattice_points(wide) == 2**100 + 2
     for make in (pl.DataFrame, pa.table):
@@ -244,7 +245,7 @@ def test_wide_and_missing_values_in_tables():
     [
         lambda columns: pd.DataFrame(columns, dtype="boolean"),
         lambda columns: pd.DataFrame(columns, dtype=object),
-        pl.DataFrame,
+        POLARS,
         pa.table,
     ],
 )
@@ -267,6 +268,7 @@ def test_no_report_keeps_the_callers_array(dimension, method):
     assert sorted(rows(report.hull.vertices)) == naive.vertices()
 
 
+@pytest.mark.filterwarnings("ignore:this array holds only 0 and 1")
 def test_no_result_shares_memory_with_its_input():
     for points in (np.array([(0, 0, 0)]), np.eye(3, dtype=int), np.array([(0, 0), (0, 1)])):
         batch = dc.Batch(points, np.array([0, len(points)]))

@@ -161,3 +161,45 @@ def test_solvable_and_bounded_agree_with_scipy():
         assert (finish(system.is_solvable()), finish(system.is_bounded())) == expected
         seen.add(expected)
     assert len(seen) == 4
+
+
+RECTANGLE = "4 3\n10 -1 0\n9 0 -1\n0 1 0\n0 0 1\n"  # of 110 points
+
+
+def test_only_a_note_of_palps_settles_it():
+    with pytest.warns(UserWarning, match="could be PALP"):
+        assert count(RECTANGLE.replace("4 3", "4 3 a rectangle")) == 110
+    assert count(RECTANGLE.replace("4 3", "4 3 Vertices of P")) == count(RECTANGLE, format="palp")
+    assert count(POLYLIB + "0 2 no parameters\n") == 21
+
+
+@pytest.mark.parametrize(
+    ("text", "name", "total"), [(RECTANGLE, "hrep", 110), (POLYLIB, "polylib", 21)]
+)
+def test_a_list_of_systems(text, name, total):
+    with pytest.warns(UserWarning, match=f"--format {name}"):
+        dc.read_sets(io.StringIO(text * 2))
+    sets = dc.read_sets(io.StringIO(text * 2), format=name)
+    assert [dc.count_lattice_points(system) for _, system in sets] == [total] * 2
+
+
+def test_a_faulty_system_of_polylibs():
+    with pytest.warns(UserWarning, match=r"polylib\) it is unbounded or has no solution"):
+        count("3 4\n1 1 0 -2\n1 0 1 0\n0 1 1 5\n")
+
+
+def test_a_count_line():
+    assert count("1\n" + POLYLIB + "0 2\n") == count("1\n3 4 2 0 0 0" + POLYLIB[3:]) == 21
+    with pytest.raises(ValueError, match="parameters"):
+        count("1\n" + PARAMETRIC + "0 3\n")
+    with pytest.raises(ValueError, match="union"):
+        count("2\n" + POLYLIB)
+
+
+def test_line_ends_anywhere():
+    words = RECTANGLE.split()
+    assert count("\n".join(words[:2]) + RECTANGLE[3:], "a.hrep.latte") == 110
+    pairs = "\n".join(map(" ".join, zip(words[::2], words[1::2], strict=True)))
+    with pytest.warns(UserWarning, match="--format hrep"):
+        count(pairs)
+    assert count(pairs, format="hrep") == 110

@@ -100,11 +100,8 @@ def test_a_cone_by_its_generators():
 
 
 def test_degree_one_elements_of_constraints():
-    orthant = "amb_space 2 nonnegative grading 2 2 Deg1Elements"
-    with pytest.warns(UserWarning, match="not divided by 2"):
-        assert listed(orthant) == []
-    with pytest.warns(UserWarning, match="is divided by 2"):
-        assert listed(f"{orthant} HilbertBasis") == [[0, 1], [1, 0]]
+    with pytest.warns(UserWarning, match="divided by 2"):
+        assert listed("amb_space 3 equations 1 1 1 0 grading 4 4 2 Deg1Elements") == [[0, 0, 1]]
     assert listed("amb_space 2 equations 1 1 1 total_degree") == []
 
 

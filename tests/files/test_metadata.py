@@ -105,6 +105,7 @@ def imagej(path, image, notes, **tags):
     ("recorded", "resolution", "tag", "unit"),
     [
         ("um", 20_000, "CENTIMETER", "um"),
+        ("Micrometres", 20_000, "CENTIMETER", "Micrometres"),
         ("mm", 20, "CENTIMETER", "mm"),
         ("micron", 2, "NONE", "micron"),
         (r"\u00B5m", 2, "INCH", "um"),

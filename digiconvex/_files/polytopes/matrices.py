@@ -12,12 +12,17 @@ SIZES = re.compile(
     re.ASCII,
 )
 EQUATIONS = "Equations of P"  # under this note, PALP writes a column more than it declares
+_PALP_NOTE = re.compile(r"\b[MN]:|(Vertices|[Pp]oints|Equations) of P\b|^Normal form")
 OPTIONS = ("linearity", "nonnegative")  # LattE's
 
 
 class Matrix(NamedTuple):
     values: Array
     note: str  # what follows the sizes on their line
+
+    @property
+    def has_palp_note(self) -> bool:
+        return bool(_PALP_NOTE.search(self.note))
 
 
 class Contents(NamedTuple):

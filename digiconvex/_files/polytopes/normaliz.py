@@ -40,18 +40,6 @@ _UNDIVIDING_GOALS = {
     "SingleLatticePoint",
     "Volume",
 }
-# Without generators or one of these, it finds the points of degree 1 before it has divided it.
-_BY_RAYS = {
-    "DefaultMode",
-    "DualMode",
-    "HilbertBasis",
-    "HilbertQuasiPolynomial",
-    "HilbertSeries",
-    "IsDeg1HilbertBasis",
-    "NoProjection",
-    "PrimalMode",
-    "UnimodularTriangulation",
-}
 _INHOMOGENEOUS = ("inhom_", "strict_", "vertices")  # how the names of such types begin
 _GENERATORS = ("polytope", "vertices", "cone", "subspace")
 
@@ -177,12 +165,6 @@ def _from_graded_cone(file: Input) -> Polytope:
         return section
     unit = least_dilation(vertices)
     if unit == 1 or file.options & _UNDIVIDING_GOALS:
-        return section
-    if "Deg1Elements" in file.options and not ("cone" in file.blocks or file.options & _BY_RAYS):
-        doubt(
-            f"its grading is not divided by {unit}, as Normaliz does not either for Deg1Elements "
-            "of constraints; add the goal HilbertBasis to divide it, or NoGradingDenom to keep it"
-        )
         return section
     doubt(
         f"its grading is divided by {unit}, as Normaliz does by default; the goal NoGradingDenom "

@@ -40,7 +40,7 @@ def is_typical(matrix: Array) -> bool:
 def has_context(contents: Contents) -> bool:
     """Tell whether a matrix of constraints is followed by what barvinok_enumerate takes."""
     first, *others = contents.matrices
-    if not has_form(first.values) or any(matrix.note for matrix in contents.matrices):
+    if not has_form(first.values) or any(matrix.has_palp_note for matrix in contents.matrices):
         return False
     if not others:
         return bool(contents.rest and re.match(r"\s*[EP]\s+\d", contents.rest[0]))
@@ -62,18 +62,20 @@ def read_polylib(contents: Contents) -> list[Polytope]:
     if has_context(contents):
         if not others or others[0].values.shape[1] > 2:
             raise ValueError(PARAMETERS)
-    elif others or contents.rest:
+        return [constraints(first.values)]
+    if contents.rest:
         raise ValueError("more follows its PolyLib matrix; save the one you mean by itself")
-    return [constraints(first.values)]
+    return [constraints(matrix.values) for matrix in contents.matrices]
 
 
 def declares_itself(first: str, second: str) -> bool:
     """Tell whether two first lines are those of PolyLib's vertices, or of isl's constraints.
 
-    isl may begin with the number of polyhedra in a union, or with _LONG_SIZES.
+    isl may begin with the number of polyhedra in a union, with _LONG_SIZES, or with both.
     """
     if first.strip() == "vertices" or first.strip().isdigit():
-        return bool(re.fullmatch(r"\s*\d+\s+([3-9]|[1-9]\d+)\s*", second))
+        has_two_sizes = re.fullmatch(r"\s*\d+\s+([3-9]|[1-9]\d+)\s*", second)
+        return bool(has_two_sizes or _LONG_SIZES.fullmatch(second))
     if not (sizes := _LONG_SIZES.fullmatch(first)):
         return False
     _, width, *variables = map(int, sizes.groups())
@@ -82,23 +84,24 @@ def declares_itself(first: str, second: str) -> bool:
 
 def read_declared(lines: list[str]) -> list[Polytope] | None:
     """Read a file that `declares_itself`; return None if the rest of it is not as declared."""
-    if sizes := _LONG_SIZES.fullmatch(lines[0]):
-        body = [f"{sizes[1]} {sizes[2]}", *lines[1:]]
-    else:
-        body = lines[1:]
+    title, body = ("1", lines) if _LONG_SIZES.fullmatch(lines[0]) else (lines[0].strip(), lines[1:])
+    if sizes := _LONG_SIZES.fullmatch(body[0]):
+        body = [f"{sizes[1]} {sizes[2]}", *body[1:]]
     try:
-        matrices, rest = parse(body)
+        contents = parse(body)
     except ValueError:
         return None
-    if not matrices or rest or not all(has_form(own.values) for own in matrices):
+    if not contents.matrices or not has_form(matrix := contents.matrices[0].values):
         return None
-    if len(matrices) > 1:
+    has_more = len(contents.matrices) > 1 and not has_context(contents)
+    if has_more or title not in ("1", "vertices"):
         raise ValueError("it is a union of PolyLib's polyhedra; save the one you mean by itself")
-    matrix = matrices[0].values
-    if lines[0].strip() == "vertices":
-        if not matrix[:, 0].all():
-            raise ValueError("this PolyLib file has lines, so its polyhedron is not bounded")
-        return [from_vertices(matrix[:, 1:-1], matrix[:, -1:], "PolyLib")]
     if sizes and (int(sizes[5]) or int(sizes[6])):
         raise ValueError(PARAMETERS)
-    return [constraints(matrix)]
+    if contents.rest and not has_context(contents):
+        return None
+    if title != "vertices":
+        return read_polylib(contents)
+    if not matrix[:, 0].all():
+        raise ValueError("this PolyLib file has lines, so its polyhedron is not bounded")
+    return [from_vertices(matrix[:, 1:-1], matrix[:, -1:], "PolyLib")]

@@ -39,6 +39,7 @@ _ENDINGS = {
     ".polylib": "polylib",
     ".palp": "palp",
 }
+LATTE_ENDINGS = (".latte", ".hrep", ".vrep")
 _DUAL = "Vertices of P-dual <-> Equations of P"  # PALP's note, where P is reflexive
 _LINES_STUDIED = 50
 
@@ -50,9 +51,8 @@ def read_sized(lines: Iterator[str], name: str, format: str | None) -> list[Poly
         return None
     if len(head) > 1 and format in (None, "polylib") and polylib.declares_itself(*head[:2]):
         return polylib.read_declared([*head, *lines])
-    if format in ("hrep", "latte") or name.endswith((".latte", ".hrep", ".vrep")):
-        # LattE's first row may begin on the line of its sizes.
-        head[:1] = re.sub(r"^(\s*\d+\s+\d+)\s+(?=[-+\d])", r"\1\n", head[0]).split("\n")
+    if format in ("hrep", "latte") or name.endswith(LATTE_ENDINGS):
+        head = _with_sizes_on_a_line(head)
     lines = chain(head, lines)
     sizes = SIZES.fullmatch(head[0])
     if not sizes or not int(sizes["height"]):
@@ -68,6 +68,13 @@ def read_sized(lines: Iterator[str], name: str, format: str | None) -> list[Poly
     return _read_as(format or _chosen_reading(contents, name), contents)
 
 
+def _with_sizes_on_a_line(head: list[str]) -> list[str]:
+    """LattE pays no heed to line ends, so its sizes may have two lines, or share one with a row."""
+    if head[0].strip().isdigit():
+        head = [" ".join(head[:2]), *head[2:]]
+    return [*re.sub(r"^(\s*\d+\s+\d+)\s+(?=[-+\d])", r"\1\n", head[0]).split("\n"), *head[1:]]
+
+
 def _is_plainly_a_matrix(sizes: re.Match[str], head: list[str], name: str) -> bool:
     note, width = sizes["note"] or "", int(sizes["width"])
     if name.endswith((*_ENDINGS, ".latte")) or note.startswith((EQUATIONS, _DUAL)):
@@ -81,7 +88,8 @@ def _unless_a_table(sizes: re.Match[str], head: list[str], lines: Iterator[str])
     """Return the matrices, unless the sizes are only a title or the first of some planar points."""
     widths = [len(line.split()) for line in head[1:] if line.split()[0] not in OPTIONS]
     is_planar = set(widths) == {2} and not sizes["note"]
-    if (is_planar or sizes["note"]) and widths[:1] != [int(sizes["width"])]:
+    is_wrapped = widths[:1] != [int(sizes["width"])]
+    if is_wrapped and (sizes["note"] or (is_planar and len(head) == _LINES_STUDIED)):
         return None
     try:
         contents = parse(lines)
@@ -91,14 +99,15 @@ def _unless_a_table(sizes: re.Match[str], head: list[str], lines: Iterator[str])
     if options or not is_planar:
         return contents
     # Too many short tables could be vertices or points on a line, so those alone raise no doubt.
+    if is_wrapped and len(contents.matrices) > 1:
+        return None
     readings = _sensible_readings(contents)
-    if "hrep" in readings or ("palp" in readings and int(sizes["height"]) > 2):
+    if "hrep" in readings or ("palp" in readings and int(sizes["height"]) > 2 and not is_wrapped):
         _doubt_among(["table", *readings])
     return None
 
 
 def _chosen_reading(contents: Contents, name: str) -> str:
-    first, *others = contents.matrices
     if any(matrix.note.startswith(_DUAL) for matrix in contents.matrices):
         doubt(
             "its rows give both the inequalities of P and the vertices of P-dual, and P is "
@@ -112,7 +121,7 @@ def _chosen_reading(contents: Contents, name: str) -> str:
     if polylib.has_context(contents) and _is_rather_polylib(contents):
         return "polylib"
     latte_options(contents.rest)  # refuses whatever follows the matrices
-    if others or (first.note and not name.endswith(".latte")):
+    if any(matrix.has_palp_note for matrix in contents.matrices):
         return "palp"
     readings = _sensible_readings(contents)
     if name.endswith(".latte"):
@@ -120,7 +129,9 @@ def _chosen_reading(contents: Contents, name: str) -> str:
     if len(readings) > 1:
         _doubt_among(readings)
         return readings[0]
-    return _only_reading(readings, first.values)
+    if len(contents.matrices) > 1:
+        return readings[0] if readings else "palp"
+    return _only_reading(readings, contents.matrices[0].values)
 
 
 def _only_reading(readings: list[str], matrix: Array) -> str:
@@ -132,28 +143,42 @@ def _only_reading(readings: list[str], matrix: Array) -> str:
         is_system = height == width or (height > width and (matrix[:, 0] >= 0).all())
         reading = "hrep" if is_system else "palp"
     is_points = reading == "palp" or (reading == "latte" and (matrix[:, 0] != 1).any())
-    # A system with a mistake in it has these sizes too.
-    if not readings or (is_points and height >= width):
+    # What is read as points may be a system with a mistake in it.
+    systems = []
+    if is_points and (height >= width or not readings):
+        systems.append("hrep")
+    if is_points and polylib.has_form(matrix) and 2 * matrix[:, 0].sum() > height:
+        systems.append("polylib")
+    if systems or not readings:
+        rivals = f"as {_named(systems)} it" if systems else "it"
         doubt(
-            f"it is read as {_READINGS[reading]}, and as LattE's inequalities (--format hrep) it "
-            f"is unbounded or has no solution; {_flag(reading)} settles it"
+            f"it is read as {_READINGS[reading]}, and {rivals} is unbounded or has no solution; "
+            f"{_flag(reading)} settles it"
         )
     return reading
 
 
 def _is_rather_polylib(contents: Contents) -> bool:
     """Tell a system and its context from two of PALP's polytopes."""
-    if contents.rest or "palp" not in _sensible_readings(contents):
+    if contents.rest or not all(_is_solid(matrix.values) for matrix in contents.matrices):
         return True
     return finish(as_system(polylib.constraints(contents.matrices[0].values)).is_solvable())
 
 
 def _sensible_readings(contents: Contents) -> list[str]:
-    """Return those that make sense, the likeliest in front."""
-    if len(contents.matrices) > 1:
-        is_palp = all(_is_solid(matrix.values) for matrix in contents.matrices)
-        return ["palp"] if is_palp else []
-    matrix = contents.matrices[0].values
+    """Return those that make sense of every matrix, the likeliest in front."""
+    first, *others = (matrix.values for matrix in contents.matrices)
+    readings = _readings_of(first)
+    for matrix in others:
+        if set(readings) <= {"palp"}:  # a long list of PALP's is not studied to its end
+            break
+        readings = [reading for reading in _readings_of(matrix) if reading in readings]
+    if others:  # only PALP writes lists
+        readings.sort(key=lambda reading: reading != "palp")
+    return readings
+
+
+def _readings_of(matrix: Array) -> list[str]:
     first_column, width = matrix[:, 0], matrix.shape[1]
     fits_latte = 2 <= width <= MAX_DIMENSION + 1
     fits_polylib = polylib.has_form(matrix) and first_column.any() and width <= MAX_DIMENSION + 2
@@ -184,8 +209,14 @@ def _is_solid(matrix: Array) -> bool:
 
 def _doubt_among(readings: list[str]) -> None:
     taken, *others = readings
-    rivals = " or ".join(f"{_READINGS[other]} (--format {other})" for other in others)
-    doubt(f"it is read as {_READINGS[taken]}, but could be {rivals}; {_flag(taken)} settles it")
+    doubt(
+        f"it is read as {_READINGS[taken]}, but could be {_named(others)}; "
+        f"{_flag(taken)} settles it"
+    )
+
+
+def _named(readings: list[str]) -> str:
+    return " or ".join(f"{_READINGS[reading]} (--format {reading})" for reading in readings)
 
 
 def _flag(reading: str) -> str:
