@@ -25,12 +25,11 @@ from ._runtime.tasks import finish
 __all__ = ["is_digital_convex"]
 
 _EXPECTED = "digiconvex.jit.is_digital_convex takes an (n, d) array of integers"
-# Users' caches hold this symbol, this signature and the name `_in_python`, so none may change.
-_SYMBOL = "digiconvex_jit_kernel"
+# Users' caches hold these symbols and this signature, so none may change.
+_ADDRESS_SYMBOL, _LOADER_SYMBOL = "digiconvex_jit_kernel", "digiconvex_jit_loader"
 _POINTS = types.Array(types.int64, 2, "A", readonly=True)
 _OUTCOME = types.UniTuple(types.boolean, 2)  # whether the set is decided, and the verdict
 _address = ctypes.c_void_p()  # null until the kernel is loaded
-binding.add_symbol(_SYMBOL, ctypes.addressof(_address))
 
 
 def __dir__() -> list[str]:
@@ -66,30 +65,35 @@ def is_digital_convex(points: Array) -> bool:
     return finish(ladder.is_convex(as_integers(points, "points")), progress=False)
 
 
-def _in_python(points: Array) -> bool:
-    """Answer for a set that the kernel has not, and load that if it was the reason."""
-    _load_kernel()
-    return is_digital_convex(points)
-
-
+@ctypes.CFUNCTYPE(None)
 def _load_kernel() -> None:
-    """Not while a caller compiles, as the kernel would inherit flags such as fastmath."""
-    if _address.value is None:
-        build = judge.build_for(np.empty((0, 0), np.int64)).overloads[_POINTS,]
-        with suppress(AttributeError):  # a Numba that hides the address leaves all sets to Python
-            _address.value = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
+    """Compiled callers call this, with ctypes taking the GIL, while the address is null.
+
+    It cannot be done while a caller compiles, as the kernel would inherit flags such as fastmath.
+    Nor can object mode do it, which Numba fails to restore in a cached gufunc.
+    """
+    build = judge.build_for(np.empty((0, 0), np.int64)).overloads[_POINTS,]
+    with suppress(AttributeError):  # a Numba that hides the address leaves all sets to Python
+        _address.value = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
+
+
+binding.add_symbol(_ADDRESS_SYMBOL, ctypes.addressof(_address))
+binding.add_symbol(_LOADER_SYMBOL, ctypes.cast(_load_kernel, ctypes.c_void_p).value)
 
 
 @intrinsic
 def _call_kernel(typing_context: Any, points: Any) -> Any:
-    """A kernel that is not loaded, or runs out of memory, leaves the set undecided."""
+    """A kernel that cannot be loaded, or runs out of memory, leaves the set undecided."""
 
     def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        module = builder.module
         pointer = context.call_conv.get_function_type(_OUTCOME, [_POINTS]).as_pointer()
-        variable = builder.module.globals.get(_SYMBOL) or ir.GlobalVariable(
-            builder.module, pointer, _SYMBOL
-        )
-        kernel = builder.load(variable)
+        address = module.globals.get(_ADDRESS_SYMBOL)
+        address = address or ir.GlobalVariable(module, pointer, _ADDRESS_SYMBOL)
+        with builder.if_then(cgutils.is_null(builder, builder.load(address)), likely=False):
+            procedure = ir.FunctionType(ir.VoidType(), [])
+            builder.call(cgutils.get_or_insert_function(module, procedure, _LOADER_SYMBOL), [])
+        kernel = builder.load(address)
         outcome = cgutils.alloca_once(builder, context.get_value_type(_OUTCOME), zfill=True)
         with builder.if_then(cgutils.is_not_null(builder, kernel), likely=True):
             call = builder, kernel, _OUTCOME, [_POINTS], arguments
@@ -128,5 +132,5 @@ def _compile(points: types.Type) -> object:
 def _with_the_gil(points: Array) -> bool:
     """Raising would be no option, as Numba drops what is raised on its pool's threads."""
     with numba.objmode(convex="boolean"):
-        convex = _in_python(points)
+        convex = is_digital_convex(points)
     return convex

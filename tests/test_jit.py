@@ -69,6 +69,10 @@ def count_convex(sets):
     for i in numba.prange(len(sets)):
         total += dc.jit.is_digital_convex(sets[i])
     return total
+
+@numba.guvectorize(["(int64[:, :], boolean[:])"], "(n,d)->()", target="parallel", cache=True)
+def verdicts(points, out):
+    out[0] = dc.jit.is_digital_convex(points)
 """
 
 
@@ -78,12 +82,12 @@ def test_a_caller_holds_no_copy_and_works_from_the_cache(tmp_path):
     (tmp_path / "caller.py").write_text(CALLER)
     code = f"""
         sys.path.insert(0, {str(tmp_path)!r})
-        from caller import count_convex
+        from caller import count_convex, verdicts
         sets = np.array([[(0, 0), (1, 0)], [(0, 0), (2, 0)]] * 500)
-        print(count_convex(sets), len(count_convex.stats.cache_hits))
+        print(verdicts(sets).sum(), count_convex(sets), len(count_convex.stats.cache_hits))
         print(dc._runtime.compiler.has_begun())
         dc.jit.is_digital_convex = None  # the kernel is loaded, so Python is no longer needed
         print(count_convex(sets))
     """
     for hits in "01":
-        assert output(start(code)).split() == ["500", hits, "False", "500"]
+        assert output(start(code)).split() == ["500", "500", hits, "False", "500"]
