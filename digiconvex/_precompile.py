@@ -97,9 +97,9 @@ def _plane() -> None:
 
 
 def _quickhull() -> None:
-    wide = _cloud(9, 2, 2**40)
+    wide = _cloud(5000, 2, 2**40)
     widest = np.array([(-(2**63), 0), (2**63 - 1, 1), (0, 9)])
-    for points in (*_forms(_ball(30, 2)), wide, np.asfortranarray(wide), widest):
+    for points in (*_forms(_ball(40, 2)), wide, np.asfortranarray(wide), widest):
         convexity.is_digital_convex(points, method="quickhull")
 
 

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import types
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def _files(tmp_path, monkeypatch):
 
 @pytest.mark.parametrize(
     "command",
-    [[sys.executable, "-m", "digiconvex"], [Path(sys.executable).with_name("digiconvex")]],
+    [[sys.executable, "-m", "digiconvex"], [Path(sysconfig.get_path("scripts"), "digiconvex")]],
 )
 def test_the_horse_from_the_shell(command):
     np.savetxt("horse.csv", np.argwhere(~horse()), "%d", ",")
@@ -159,7 +160,7 @@ def test_vertices_of_zeros_and_ones_are_no_mask(capsys):
 
 
 def shell(line, **environment):
-    command = f"'{sys.executable}' -m digiconvex {line}"
+    command = f'"{sys.executable}" -m digiconvex {line}'
     return subprocess.run(command, shell=True, capture_output=True, env=os.environ | environment)
 
 

@@ -6,8 +6,6 @@ import re
 from pathlib import Path
 from typing import Any
 
-import nbclient
-import nbformat
 import pytest
 
 import digiconvex as dc
@@ -79,6 +77,9 @@ def test_every_function_has_a_benchmark(module):
 @pytest.mark.compiled
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("notebooks/*.ipynb")))
 def test_notebooks(name, monkeypatch):
+    import nbclient
+    import nbformat
+
     monkeypatch.delenv("MPLBACKEND")
     notebook = nbformat.read(ROOT / "notebooks" / name, as_version=4)
 

@@ -14,8 +14,6 @@ from digiconvex._runtime.processors import Processor, portable
 
 from ..probes import PREAMBLE, output, start
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="uses fork, signals and /proc")
-
 
 def test_importing_compiles_nothing_and_loads_no_extra(tmp_path):
     code = """
@@ -54,9 +52,11 @@ assert not ctypes.CDLL(None).capset((ctypes.c_uint32 * 2)(0x20080522, 0), (ctype
 
 def copy_of_the_package(folder):
     source, ignored = Path(dc.__file__).parent, shutil.ignore_patterns("__pycache__")
-    return Path(shutil.copytree(source, folder / "digiconvex", ignore=ignored))
+    copy = shutil.copytree(source, folder / "digiconvex", ignore=ignored, copy_function=shutil.copy)
+    return Path(copy)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="uses capabilities")
 @pytest.mark.parametrize("beside_the_package", [False, True])
 def test_a_cache_that_cannot_be_written_is_still_read(beside_the_package, tmp_path):
     copy_of_the_package(tmp_path)
@@ -124,7 +124,7 @@ def test_a_portable_build_needs_no_setting_to_run(tmp_path):
 def test_a_changed_zip_does_not_run_stale_kernels(kind, tmp_path):
     package, archive = copy_of_the_package(tmp_path / "source"), tmp_path / "package.zip"
     (source,) = (
-        path for path in package.rglob("*.py") if "def measure(vertices" in path.read_text()
+        path for path in package.rglob("*.py") if "def measure(vertices" in path.read_text("utf-8")
     )
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(archive)}
 
@@ -139,7 +139,7 @@ def test_a_changed_zip_does_not_run_stale_kernels(kind, tmp_path):
 
     assert zipped_and_run(2) == [["15", "0"], ["15", "1"]]
     shutil.rmtree(source.parent / "__pycache__", ignore_errors=True)
-    source.write_text(source.read_text().replace("+ widen(2)", "+ widen(4)"))
+    source.write_text(source.read_text("utf-8").replace("+ widen(2)", "+ widen(4)"), "utf-8")
     assert zipped_and_run(1) == [["16", "0"]]
 
 
@@ -152,7 +152,7 @@ def test_an_edit_in_any_folder_changes_the_key_of_the_cache(tmp_path):
         files = sorted(pathlib.Path(dc.__file__).parent.rglob("*.py"))
         keys = {compiler._version(False)}
         for file in files:
-            file.write_text(file.read_text() + "# edited\\n")
+            file.write_text(file.read_text("utf-8") + "# edited\\n", "utf-8")
             storage.DIGEST = storage.source_digest()
             keys.add(compiler._version(False))
         print(dc.__file__, len(keys) - len(files))
@@ -197,13 +197,13 @@ def test_numba_without_the_internals_that_we_know(change, tmp_path):
 def test_an_upgrade_under_a_running_process_does_not_poison_the_cache(tmp_path):
     package = copy_of_the_package(tmp_path)
     (source,) = (
-        path for path in package.rglob("*.py") if "def measure(vertices" in path.read_text()
+        path for path in package.rglob("*.py") if "def measure(vertices" in path.read_text("utf-8")
     )
     settings = {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "PYTHONPATH": str(tmp_path)}
     settings |= {"PYTHONSAFEPATH": "1", "PYTHONDONTWRITEBYTECODE": "1"}
     upgrade = f"""
         path = __import__("pathlib").Path({str(source)!r})
-        path.write_text(path.read_text().replace("+ widen(2)", "+ widen(4)"))
+        path.write_text(path.read_text("utf-8").replace("+ widen(2)", "+ widen(4)"), "utf-8")
     """
     assert output(start(upgrade + BUSY, **settings)).split() == ["15", "0"]
     assert output(start(BUSY, **settings)).split() == ["16", "0"]

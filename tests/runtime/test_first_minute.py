@@ -14,7 +14,6 @@ from .. import agreement, oracle
 from ..probes import output, start
 
 pytestmark = [
-    pytest.mark.skipif(sys.platform != "linux", reason="uses signals"),
     pytest.mark.filterwarnings("ignore:this array holds only"),
 ]
 LARGE = "dc.is_digital_convex(np.ones((2000, 2000), bool), progress={})"
@@ -65,6 +64,7 @@ def test_a_long_compile_says_so_once(progress, notices, tmp_path):
     assert len(builds(tmp_path)) > 1
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="uses signals")
 def test_ctrl_c_during_a_compile_leaves_the_next_call_working(tmp_path):
     code = f"""
         import signal
