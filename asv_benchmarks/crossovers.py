@@ -29,7 +29,7 @@ def _scattered(size):
 
 
 WORK = {
-    "SORTED_FROM": (_square, dc.is_digital_convex),
+    "FEW_LINES": (_square, dc.is_digital_convex),
     "THREADED_READ_FROM": (_shuffled, dc.is_digital_convex),
     "KEYED_SORT_FROM": (_scattered, lambda points: dc.check(points).n_points),
     "QUICKHULL_FROM": (_scattered, lambda points: dc.convex_hull(points).vertices),

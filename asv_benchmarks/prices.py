@@ -1,4 +1,4 @@
-"""Measure the prices of `digiconvex._route.costs`: ``python -m asv_benchmarks.prices``.
+"""Measure the prices of `digiconvex._methods.costs`: ``python -m asv_benchmarks.prices``.
 
 Each piece of work is mostly of one unit. Its price is the time left, once the other units have been
 paid for at their listed prices, over the amount.
@@ -12,10 +12,10 @@ import numpy as np
 
 import digiconvex as dc
 from digiconvex._barvinok import barvinok
-from digiconvex._hull.facets import polytope_hull
-from digiconvex._route.costs import PRICES
-from digiconvex._route.pointset import PointSet
-from digiconvex._rows import rows
+from digiconvex._driver.pointset import PointSet
+from digiconvex._methods.costs import PRICES
+from digiconvex._polytopes.searches import search_for_hull
+from digiconvex._rows import general as rows
 from digiconvex._runtime.tasks import Unit, finish
 
 from .benchmarks import inputs
@@ -28,7 +28,7 @@ def _cloud(size, dimension, side):
 def _by_rows(points):
     polytope = PointSet(points).polytope
     finish(polytope.facets())
-    return lambda: rows.count(polytope, False)
+    return lambda: rows.count(polytope)
 
 
 def _by_cones(points):
@@ -42,7 +42,7 @@ def _paraboloid():
 
 
 WORK = {
-    Unit.PRODUCT: lambda: lambda: polytope_hull(_cloud(1000, 5, 100)),
+    Unit.PRODUCT: lambda: lambda: search_for_hull(_cloud(1000, 5, 100)),
     Unit.ROW: lambda: _by_rows(3000 * np.eye(4, 3, dtype=int)),
     Unit.CLIP: lambda: _by_rows(_cloud(30, 4, 100)),
     Unit.ROW_FILTER: lambda: _by_rows(_paraboloid()),

@@ -17,7 +17,7 @@ import numpy as np
 from . import experiment, random
 from ._api import batch, convexity, counting, hull, regions, repairs
 from ._files.reader import read_points
-from ._route.small_kernels import judge
+from ._questions.verdict_kernels import decide_points
 from ._runtime import compiler, storage
 from ._runtime.kernel import Array, Kernel
 from ._runtime.tasks import Task, Tick, Unit, finish
@@ -77,7 +77,7 @@ def _ask_all(points: Array) -> None:
 
 def _ask_many(dimension: int) -> None:
     masks = np.stack([_ball(3, dimension)] * 2)
-    for sets in (masks, [_cloud(9, dimension, 3)] * 2):
+    for sets in (masks, [_cloud(9, dimension, 3), _cloud(2, dimension, 9)]):
         batch.is_fully_convex_batch(sets)
         batch.describe_batch(sets)
         batch.missing_points_batch(sets)
@@ -146,7 +146,7 @@ def _other_dimensions() -> None:
 
 
 def _compiled_callers() -> None:
-    judge(_cloud(9, 3, 9))
+    decide_points(_cloud(9, 3, 9))
 
 
 def _barvinok() -> None:
@@ -173,7 +173,8 @@ _TOUR = (
 
 
 def _visit(stop: int) -> None:
-    eager, Kernel.eager = Kernel.eager, True
+    eager = Kernel.eager
+    Kernel.eager = True
     try:
         with warnings.catch_warnings(action="ignore"):
             _TOUR[stop]()
@@ -190,7 +191,8 @@ def _serve() -> None:
 
 def _everywhere() -> Task[None]:
     """Let other processes fill the cache, since one compiles on one core, and then load from it."""
-    folders, markers = storage.folders(), compiler.cache_markers()
+    folders = storage.folders()
+    markers = compiler.cache_markers()
     is_filled = any(any(folders.find(marker)) for marker in markers)
     can_share = folders.writable and not numba.config.DISABLE_JIT
     workers = min(thread_count(), len(_TOUR)) if can_share and not is_filled else 0

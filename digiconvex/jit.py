@@ -17,8 +17,9 @@ from numba.core.errors import TypingError
 from numba.extending import intrinsic, overload, register_jitable
 
 from ._api.input import as_integers
-from ._route import ladder
-from ._route.small_kernels import judge
+from ._driver.pointset import PointSet
+from ._questions.convexity import is_convex
+from ._questions.verdict_kernels import decide_points
 from ._runtime.kernel import Array
 from ._runtime.tasks import finish
 
@@ -62,7 +63,7 @@ def is_digital_convex(points: Array) -> bool:
     """
     if not (isinstance(points, np.ndarray) and points.ndim == 2 and points.dtype.kind in "iu"):
         raise TypeError(_EXPECTED)
-    return finish(ladder.is_convex(as_integers(points, "points")), progress=False)
+    return finish(is_convex(PointSet(as_integers(points, "points"))), progress=False)
 
 
 @ctypes.CFUNCTYPE(None)
@@ -72,7 +73,7 @@ def _load_kernel() -> None:
     It cannot be done while a caller compiles, as the kernel would inherit flags such as fastmath.
     Nor can object mode do it, which Numba fails to restore in a cached gufunc.
     """
-    build = judge.build_for(np.empty((0, 0), np.int64)).overloads[_POINTS,]
+    build = decide_points.build_for(np.empty((0, 0), np.int64)).overloads[_POINTS,]
     with suppress(AttributeError):  # a Numba that hides the address leaves all sets to Python
         _address.value = build.library.get_pointer_to_function(build.fndesc.llvm_func_name)
 

@@ -4,6 +4,9 @@ import os
 import subprocess
 import sys
 import tracemalloc
+from collections import Counter
+
+from digiconvex._runtime.kernel import Kernel
 
 
 def peak_share(call, points):
@@ -13,6 +16,26 @@ def peak_share(call, points):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / points.nbytes
+
+
+def calls_in(work):
+    """Count by name the functions and kernels that some work calls from Python, on this thread."""
+    calls, seen = Counter(), set()
+
+    def note(frame, event, _):
+        if event != "call" or frame in seen:  # a generator that goes on is no new call
+            return
+        seen.add(frame)
+        owner = frame.f_locals.get("self")
+        is_kernel = type(owner) is Kernel and frame.f_code.co_name == "__call__"
+        calls[owner.__name__ if is_kernel else frame.f_code.co_name] += 1
+
+    sys.setprofile(note)
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return calls
 
 
 PREAMBLE = "import sys, numba, numpy as np, digiconvex as dc\nif True:"

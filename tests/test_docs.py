@@ -54,14 +54,21 @@ def public_names():
             yield from (f for name, f in members if inspect.isfunction(f) and name[0] != "_")
 
 
+def documented_parameters(function):
+    """Return the names that begin the entries of its Parameters section."""
+    section = re.search(r"Parameters\n-+\n(.*?)\n\n", inspect.getdoc(function), re.DOTALL)
+    entries = re.findall(r"^(\w[\w, ]*?)(?: :.*)?$", section[1] if section else "", re.MULTILINE)
+    return {name for entry in entries for name in entry.split(", ")}
+
+
 @pytest.mark.parametrize("thing", list(public_names()), ids=lambda thing: thing.__qualname__)
 def test_docstrings_give_parameters_result_and_example(thing):
     assert ">>>" in thing.__doc__
     if inspect.isclass(thing):
         assert "Attributes\n" in thing.__doc__
         return
-    signature, parameters = inspect.signature(thing), thing.__doc__.partition("Parameters\n")[2]
-    assert [name for name in signature.parameters if name not in parameters + "self"] == []
+    signature = inspect.signature(thing)
+    assert documented_parameters(thing) == set(signature.parameters) - {"self"}
     assert signature.return_annotation not in (Any, signature.empty)
     assert "Returns\n" in thing.__doc__ or signature.return_annotation is None
 

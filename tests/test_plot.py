@@ -7,7 +7,7 @@ import digiconvex as dc
 from . import samples
 from .samples import rows
 
-HOLED = [(0, 0), (2, 0), (0, 1)]
+NOT_CONVEX = [(0, 0), (2, 0), (0, 1)]
 
 
 @pytest.fixture(autouse=True)
@@ -27,9 +27,9 @@ def legend(ax):
 
 
 def test_points_are_drawn_where_they_are():
-    ax = dc.check(HOLED).plot()
-    assert drawn(ax) == {"set": sorted(HOLED), "missing": [(1, 0)]}
-    assert set(rows(ax.lines[0].get_xydata())) == set(HOLED)
+    ax = dc.check(NOT_CONVEX).plot()
+    assert drawn(ax) == {"set": sorted(NOT_CONVEX), "missing": [(1, 0)]}
+    assert set(rows(ax.lines[0].get_xydata())) == set(NOT_CONVEX)
     assert (ax.get_title(), ax.yaxis_inverted()) == ("not digital convex", False)
 
 
@@ -42,8 +42,8 @@ def test_masks_are_drawn_as_images():
 
 
 def test_far_points_keep_their_spacing():
-    ax = dc.check(np.array(HOLED, object) + 10**30).plot()
-    assert drawn(ax)["set"] == sorted(HOLED)
+    ax = dc.check(np.array(NOT_CONVEX, object) + 10**30).plot()
+    assert drawn(ax)["set"] == sorted(NOT_CONVEX)
     assert str(10**30) in ax.get_xlabel()
 
 
@@ -58,7 +58,7 @@ def test_a_large_set_becomes_an_image_and_its_one_hole_still_shows():
     "points",
     [
         [(0,), (5,)],
-        np.array(HOLED) * 10**15,
+        np.array(NOT_CONVEX) * 10**15,
         [(0, 0, 0), (2, 2, 2)],
         3 * np.eye(4, 3, dtype=int),
         samples.ball(14, 3) & ~np.pad(samples.ball(2, 3), 12),
@@ -89,7 +89,7 @@ def test_quickhull_steps():
 
 
 def test_surrounding_set():
-    assert drawn(dc.plot.surrounding_set(HOLED))["S′"] == rows(dc.surrounding_set(HOLED))
+    assert drawn(dc.plot.surrounding_set(NOT_CONVEX))["S′"] == rows(dc.surrounding_set(NOT_CONVEX))
 
 
 def test_experiments():

@@ -20,8 +20,8 @@ class Target(NamedTuple):
         return ratio <= self.bound if self.sign == "<=" else ratio >= self.bound
 
 
-def most(bound, measure, *arguments):
-    return Target("<=", bound, partial(measure, *arguments))
+def most(bound, measure, *arguments, **options):
+    return Target("<=", bound, partial(measure, *arguments, **options))
 
 
 def least(bound, measure, *arguments):
@@ -129,7 +129,7 @@ TARGETS = {
         for name, (_, make, padded) in _REGIONS.items()
     },
     "measures, one ball of radius 100: describe / check": most(
-        5, images.measuring_over_checking, partial(inputs.ball_mask, 100, 3), False
+        5, images.measuring_over_checking, partial(inputs.ball_mask, 100, 3), padded=False
     ),
     **{
         f"measures, {name}: scikit-image / ours": least(50, images.skimage_over_measuring, make)
@@ -190,9 +190,9 @@ TARGETS = {
     },
     "start, precompile: ours / 2 minutes": most(1, c.precompiling),
     "file of 1e7 rows: ours / loadtxt": most(2, c.reader_over_loadtxt),
-    "start, warm 2D: ours / trivial kernel": most(1.3, c.start_over_numba, 2, False),
-    "start, cold 2D: ours / trivial kernel": most(5, c.start_over_numba, 2, True),
-    "start, cold 3D: ours / trivial kernel": most(15, c.start_over_numba, 3, True),
+    "start, warm 2D: ours / trivial kernel": most(1.3, c.start_over_numba, 2, cold=False),
+    "start, cold 2D: ours / trivial kernel": most(5, c.start_over_numba, 2, cold=True),
+    "start, cold 3D: ours / trivial kernel": most(15, c.start_over_numba, 3, cold=True),
     # n log n grows 12-fold here; the rest of the time bound allows for leaving the cache.
     **{
         f"growth, {case}: {what} at 1e6 / 1e5": most(bound, c.growth, case, what == "memory")

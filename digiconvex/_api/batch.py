@@ -1,17 +1,24 @@
 """Many sets in one call."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._exact.arrays import as_result
-from .._route import batch
-from .._runs.blocks import Block, as_block
+from .._driver.answering import answer_many
+from .._driver.question import Question
+from .._driver.slices import mask_slices, with_long_rows
+from .._integers.arrays import as_result
+from .._questions import columns, lists
+from .._questions.convexity import are_convex
+from .._questions.full_convexity import are_fully_convex
+from .._reading.masks import as_ragged
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
+from .._tables.ragged import Ragged
 from .input import Points, as_array, as_integers, as_points, as_source, is_dask
 from .misreading import lists_tuples, may_be_mask, warn_of_mask
 
@@ -61,7 +68,7 @@ def is_digital_convex_batch(
     >>> is_digital_convex_batch([(0, 0), (0, 1), (5, 5), (5, 7)], [0, 2, 4]).tolist()
     [True, False]
     """
-    return _joined(finish(_by_blocks(batch.test_sets, sets, offsets, True), progress))
+    return _joined(finish(_in_pieces(are_convex, sets, offsets, may_flatten=True), progress))
 
 
 def is_fully_convex_batch(
@@ -83,7 +90,7 @@ def is_fully_convex_batch(
     >>> is_fully_convex_batch([[(0, 0), (1, 1)], [(0, 0), (1, 2)]]).tolist()
     [True, False]
     """
-    return finish(batch.test_full_convexity(as_sets(sets, offsets)), progress)
+    return finish(are_fully_convex(as_sets(sets, offsets)), progress)
 
 
 def count_lattice_points_batch(
@@ -106,7 +113,7 @@ def count_lattice_points_batch(
     >>> count_lattice_points_batch([[(0, 0), (3, 3)], [], [(0, 0), (2, 0), (0, 2)]]).tolist()
     [4, 0, 6]
     """
-    return count_batch(sets, offsets, progress)[:, 1].copy()
+    return count_batch(sets, offsets, progress)["n_lattice_points"]
 
 
 def lattice_points_batch(
@@ -129,7 +136,7 @@ def lattice_points_batch(
     >>> points.tolist(), offsets.tolist()
     ([[0, 0], [1, 1], [2, 2], [5, 5]], [0, 3, 4])
     """
-    return listed(finish(batch.hull_runs(as_sets(sets, offsets)), progress))
+    return listed(lists.hull_runs, as_sets(sets, offsets), progress)
 
 
 def missing_points_batch(
@@ -152,10 +159,12 @@ def missing_points_batch(
     >>> points.tolist(), offsets.tolist()
     ([[1, 1]], [0, 1, 1])
     """
-    return listed(finish(batch.hull_runs(as_sets(sets, offsets), missing=True), progress))
+    return listed(lists.missing_runs, as_sets(sets, offsets), progress)
 
 
-def listed(found: Block) -> Batch:
+def listed(question: Question, sets: Ragged, progress: bool | None) -> Batch:
+    """Answer a question that gives a table for each set. Runs become points."""
+    (found,) = finish(answer_many([question], sets), progress)
     points, offsets, _ = found.points(advice="pass fewer sets at a time")
     return Batch(np.ascontiguousarray(as_result(points)), offsets)
 
@@ -183,32 +192,42 @@ def describe_batch(
     >>> table["n_interior"].tolist(), table["normalized_volume"].tolist()
     ([1, 1], [9, 0])
     """
-    parts = finish(_by_blocks(batch.describe_sets, sets, offsets, False), progress)
-    return {name: _joined([part[name] for part in parts]) for name in batch.STATISTICS}
+    describe = partial(columns.describe, names=columns.BATCH_COLUMNS)
+    return _joined_tables(finish(_in_pieces(describe, sets, offsets, may_flatten=False), progress))
 
 
-def count_batch(sets: Any, offsets: Any, progress: bool | None) -> Array:
-    """Return per set its distinct points and its hull's points, as `batch.count_sets` does."""
-    return _joined(finish(_by_blocks(batch.count_sets, sets, offsets, True), progress))
+def count_batch(sets: Any, offsets: Any, progress: bool | None) -> dict[str, Array]:
+    """Return the columns of `describe_batch` that are counts of points."""
+    tables = finish(_in_pieces(columns.describe, sets, offsets, may_flatten=True), progress)
+    return _joined_tables(tables)
+
+
+def _joined_tables(tables: list[dict[str, Array]]) -> dict[str, Array]:
+    return {name: _joined([table[name] for table in tables]) for name in tables[0]}
 
 
 def _joined(arrays: list[Array]) -> Array:
-    return arrays[0] if len(arrays) == 1 else np.concatenate(arrays)
+    column = np.ascontiguousarray(arrays[0]) if len(arrays) == 1 else np.concatenate(arrays)
+    return as_result(column) if column.dtype.hasobject else column
 
 
-def _by_blocks(
-    solve: Callable[[Block | Array], Task[Any]], sets: Any, offsets: Any, may_flatten: bool
+def _in_pieces(
+    solve: Callable[[Ragged | Array], Task[Any]], sets: Any, offsets: Any, *, may_flatten: bool
 ) -> Task[list[Any]]:
-    """If `may_flatten`, masks lose their axes of length 1."""
+    """Solve a stack of masks a slice at a time, and any other batch whole.
+
+    If it `may_flatten` them, masks lose their axes of length 1.
+    """
     if (masks := _as_masks(sets, offsets)) is None:
         return [(yield from solve(as_sets(sets, offsets)))]
-    parts, done = [], 0
     if may_flatten:
         masks = masks.reshape(len(masks), *([side for side in masks.shape[1:] if side != 1] or [1]))
-    for some in batch.mask_slices(batch.with_long_rows(masks)):
-        parts.append((yield from unmeasured(solve(some), done / max(len(masks), 1))))
+    pieces = []
+    done = 0
+    for some in mask_slices(with_long_rows(masks)):
+        pieces.append((yield from unmeasured(solve(some), done / max(len(masks), 1))))
         done += len(some)
-    return parts
+    return pieces
 
 
 def _as_masks(sets: Any, offsets: Any) -> Array | None:
@@ -221,12 +240,12 @@ def _as_masks(sets: Any, offsets: Any) -> Array | None:
     return as_array(sets, "sets")
 
 
-def as_sets(sets: Any, offsets: Any) -> Block:
-    """Return a batch in any form as one block, in the user's axes."""
+def as_sets(sets: Any, offsets: Any) -> Ragged:
+    """Return a batch in any form as one table, in the user's axes."""
     if (masks := _as_masks(sets, offsets)) is not None:
-        return as_block(masks)
+        return as_ragged(masks)
     points, offsets = as_batch(sets, offsets)
-    return Block(points, offsets, points.shape[1])
+    return Ragged(points, offsets, points.shape[1])
 
 
 def as_batch(sets: Any, offsets: Any = None) -> Batch:

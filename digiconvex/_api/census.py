@@ -89,9 +89,13 @@ def convex_probability(
     if not 0 <= density <= 1:
         raise ValueError(f"density must lie between 0 and 1, not {density}")
     chance = Fraction(density if isinstance(density, Rational) else float(density))
-    kept, whole = int(chance.numerator), int(chance.denominator)
-    total, dropped, counts = 0, 1, _by_size(shape, "convex_probability", progress)
+    kept = int(chance.numerator)
+    whole = int(chance.denominator)
+    total = 0
+    dropped = 1
+    counts = _by_size(shape, "convex_probability", progress)
     for sets in reversed(counts):
-        total, dropped = total * kept + sets * dropped, dropped * (whole - kept)
+        total = total * kept + sets * dropped
+        dropped = dropped * (whole - kept)
     cases = whole ** (len(counts) - 1)
     return Fraction(total, cases) if isinstance(density, Fraction) else total / cases

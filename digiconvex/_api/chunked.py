@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from .._driver.pointset import PointSet
 from .._regions import summary
-from .._regions.graphs import Graph
-from .._regions.streams import BLOCK_BYTES, Stream
+from .._regions.dask_images import DaskImage
+from .._regions.stored_images import BLOCK_BYTES, StoredImage
 from .._regions.summary import Point, Summary
-from .._route import ladder
-from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
 from .input import MAX_DIMENSION, as_array, as_labels, as_set, has_chunks, is_dask, stored_chunks
 
-Chunked = Graph | Stream
+Chunked = DaskImage | StoredImage
 
 
 def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
@@ -30,10 +29,10 @@ def as_chunked(array: Any, kinds: str = "b") -> Chunked | None:
     if not 0 < len(array.shape or ()) <= MAX_DIMENSION:
         return None
     if is_dask(array) and has_chunks(array):
-        return Graph(array, _as_declared)
+        return DaskImage(array, _as_declared)
     on_disk = isinstance(array, np.memmap) or has_chunks(array)
     is_large = math.prod(array.shape) * dtype.itemsize > BLOCK_BYTES
-    return Stream(array, stored_chunks(array), _as_declared) if on_disk and is_large else None
+    return StoredImage(array, stored_chunks(array), _as_declared) if on_disk and is_large else None
 
 
 def _as_declared(block: Any, shape: Point, dtype: Any) -> Array:
@@ -52,23 +51,18 @@ def _as_declared(block: Any, shape: Point, dtype: Any) -> Array:
     return as_labels(cells)
 
 
-def hull_source(points: Any, progress: bool | None = None) -> Array:
-    """Like `as_set`, for work that needs only the hull: of a chunked mask, its corners."""
+def as_hull_set(points: Any, progress: bool | None = None) -> PointSet:
+    """Like `as_set`, for work that needs only the hull. A chunked mask is not loaded whole."""
     if chunked := as_chunked(points):
-        return finish(chunked.summary(), progress).corners.table
-    return as_set(points)
+        return summarised(finish(chunked.summary(), progress))
+    return PointSet.for_hull(as_set(points))
 
 
-def decide(whole: Summary, method: str) -> Task[tuple[PointSet, str, bool]]:
-    """Return a stand-in with a mask's size and hull, the method that tested it, and the verdict."""
-    points = PointSet.of_corners(whole.corners.table)
-    points.size = int(whole.sizes.sum())
-    if points.is_empty:
-        return (points, *(yield from ladder.decide(points, method)))
-    method, total = yield from ladder.count(points, method, enough=points.size)
-    return points, method, total == points.size
+def summarised(mask: Summary) -> PointSet:
+    """Return what stands in for a mask that was read in blocks."""
+    return PointSet.of_summary(mask.candidates.table, int(mask.sizes.sum()))
 
 
-def witness(chunked: Chunked, whole: Summary) -> Task[Point | None]:
-    sweep = yield from unmeasured(summary.hull_sweep(whole, False))
-    return (yield from chunked.first_missing(sweep))
+def first_missing(chunked: Chunked, mask: Summary) -> Task[Point | None]:
+    walk = yield from unmeasured(summary.hull_walk(mask, padded=False))
+    return (yield from chunked.first_missing(walk))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from .._driver.pointset import PointSet
+from .._methods.counting import TESTING_METHODS, TestingMethod
+from .._questions import convexity, full_convexity
+from .._questions.at_once import decide_at_once
 from .._quickhull.steps import Step, steps_of
-from .._route import ladder
-from .._route.ladder import TestingMethod
-from .._route.planar import at_once
-from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
@@ -49,13 +49,14 @@ def is_digital_convex(
     """
     # A small or sorted planar set takes microseconds, so it skips the checks that it passes.
     if type(points) is np.ndarray and points.ndim == 2 and method == "auto" and reduce:
-        is_decided, convex = at_once(points)
+        is_decided, convex = decide_at_once(points)
         if is_decided:
             return bool(convex)
     if chunked := _chunked(points, method, reduce):
-        return finish(blockwise.decide(finish(chunked.summary(), progress), method), progress)[2]
-    source = _tested(points, method, reduce)
-    return finish(ladder.is_convex(source, method, reduce), progress)
+        members = blockwise.summarised(finish(chunked.summary(), progress))
+    else:
+        members = PointSet(_tested(points, method, reduce))
+    return finish(convexity.is_convex(members, method, reduce=reduce), progress)
 
 
 def check(
@@ -87,7 +88,7 @@ def check(
         return ChunkedReport(chunked, method, progress)
     members = PointSet(_tested(points, method, reduce))
     with showing(progress):
-        return Report(members, *finish(ladder.decide(members, method, reduce)), progress)
+        return Report(members, finish(convexity.decide(members, method, reduce=reduce)), progress)
 
 
 def _chunked(points: Points, method: str, reduce: bool) -> blockwise.Chunked | None:
@@ -99,7 +100,7 @@ def _chunked(points: Points, method: str, reduce: bool) -> blockwise.Chunked | N
 def _tested(points: Points, method: str, reduce: bool) -> Array:
     source = as_set(points)
     if method != "auto" or not reduce:
-        check_method(method, ladder.TESTING_METHODS, reduce)
+        check_method(method, TESTING_METHODS, reduce)
     if method == "quickhull":
         dimension = source.ndim if source.dtype == bool else source.shape[1]
         require_plane(dimension, "method='quickhull'")
@@ -128,7 +129,7 @@ def is_fully_convex(points: Points, *, progress: bool | None = None) -> bool:
     >>> is_fully_convex([(0, 0), (1, 1)]), is_fully_convex([(0, 0), (1, 2)])
     (True, False)
     """
-    return finish(ladder.is_fully_convex(_tested(points, "auto", True)), progress)
+    return finish(full_convexity.is_fully_convex(as_set(points)), progress)
 
 
 def quickhull_steps(points: Points) -> list[Step]:

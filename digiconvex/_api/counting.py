@@ -3,12 +3,15 @@
 from fractions import Fraction
 from typing import Any
 
-from .._route import ladder, listing, series, systems
-from .._route.ladder import CountingMethod
-from .._route.pointset import PointSet
+from .._driver.pointset import PointSet
+from .._methods import series
+from .._methods.counting import COUNTING_METHODS, CountingMethod
+from .._questions import counts, lists
+from .._questions.ehrhart import ehrhart
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
-from .chunked import hull_source
+from .._systems import systems
+from .chunked import as_hull_set
 from .inequalities import Inequalities, as_system
 from .input import Points, as_count, as_set, check_method
 
@@ -45,15 +48,16 @@ def count_lattice_points(
     >>> count_lattice_points([(0, 0, 0), (3, 3, 3)], interior=True)
     2
     """
-    check_method(method, ladder.COUNTING_METHODS, reduce)
+    check_method(method, COUNTING_METHODS, reduce)
     if isinstance(points, Inequalities):
         return finish(systems.count(as_system(points, method), method, bool(interior)), progress)
     if interior and method == "lp":
         raise ValueError(
             "method='lp' cannot tell the boundary apart; use another for interior=True"
         )
-    source = PointSet(hull_source(points, progress))
-    return finish(ladder.count(source, method, bool(interior), reduce), progress).total
+    source = as_hull_set(points, progress)
+    counting = counts.count(source, method, interior=bool(interior), reduce=reduce)
+    return finish(counting, progress).total
 
 
 def lattice_points(
@@ -123,12 +127,14 @@ def missing_points(
 def _listing(
     points: Any, limit: Any, method: str, reduce: bool, progress: bool | None, missing: bool
 ) -> Array:
-    check_method(method, ladder.COUNTING_METHODS, reduce)
+    check_method(method, COUNTING_METHODS, reduce)
     limit = None if limit is None else as_count(limit, "limit")
     if isinstance(points, Inequalities) and not missing:
         return finish(systems.list_points(as_system(points, method), method, limit), progress)
     source = PointSet(as_set(points))
-    return finish(listing.list_points(source, method, limit, missing, reduce), progress)
+    return finish(
+        lists.list_points(source, method, limit, missing=missing, reduce=reduce), progress
+    )
 
 
 def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
@@ -151,7 +157,7 @@ def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     >>> surrounding_set([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    return finish(listing.surrounding(PointSet(as_set(points))), progress)
+    return finish(lists.surrounding_set(PointSet(as_set(points))), progress)
 
 
 def ehrhart_polynomial(
@@ -180,10 +186,10 @@ def ehrhart_polynomial(
     ['1', '3/2', '1/2']
     """
     if isinstance(points, Inequalities):
-        source = finish(systems.lattice_vertices(as_system(points)), progress)
+        source = PointSet(finish(systems.lattice_vertices(as_system(points)), progress))
     else:
-        source = hull_source(points, progress)
-    return finish(ladder.ehrhart(PointSet(source)), progress)
+        source = as_hull_set(points, progress)
+    return finish(ehrhart(source), progress)
 
 
 def h_star_vector(

@@ -2,20 +2,23 @@
 
 import math
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from .._exact.arrays import as_result, sorted_points
-from .._hull import membership
-from .._hull.polygons import Polygon
-from .._route import ladder, planar, systems
-from .._route.pointset import PointSet
+from .._driver.answering import answer_one
+from .._driver.pointset import PointSet
+from .._driver.question import Question
+from .._integers.arrays import as_result
+from .._polytopes import membership
+from .._questions import hull as questions
 from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
+from .._systems import systems
 from .._thresholds import MOST_FACET_DIMENSIONS
-from .chunked import hull_source
+from .chunked import as_hull_set
 from .inequalities import Inequalities, as_system
 from .input import Points, as_queries
 
@@ -44,19 +47,24 @@ class Hull:
     """
 
     def __init__(self, points: PointSet, progress: bool | None) -> None:
-        self._points, self._dimension, self._progress = points, points.dimension, progress
+        self._points = points
+        self._dimension = points.dimension
+        self._progress = progress
+
+    def _ask(self, question: Question) -> Any:
+        return finish(answer_one(question, self._points), self._progress)
 
     @lazy
     def affine_dimension(self) -> int:
-        return finish(ladder.affine_dimension(self._points), self._progress)
+        return int(self._ask(questions.affine_dimension))
 
     @lazy
     def vertices(self) -> Array:
-        return as_result(finish(ladder.vertices(self._points), self._progress))
+        return as_result(self._ask(questions.vertices))
 
     @lazy
     def inequalities(self) -> Array:
-        return as_result(finish(ladder.inequalities(self._points), self._progress))
+        return as_result(self._ask(questions.inequalities))
 
     @lazy
     def equations(self) -> Array:
@@ -65,13 +73,12 @@ class Hull:
         if self.affine_dimension == self._dimension:
             return np.empty((0, self._dimension + 1), np.int64)
         with showing(self._progress):
-            planes = self._points.polytope.frame.equations()
-        return as_result(sorted_points(np.column_stack([planes[:, :-1], -planes[:, -1]])))
+            return as_result(questions.equations(self._points))
 
     @lazy
     def volume(self) -> Fraction:
-        scaled = finish(ladder.normalized_volume(self._points), self._progress)
-        return Fraction(scaled, math.factorial(self._dimension))
+        normalized = int(self._ask(questions.normalized_volume))
+        return Fraction(normalized, math.factorial(self._dimension))
 
     def contains(self, queries: Points) -> Array:
         """Tell for each row of `queries` whether it lies in the hull, boundary included.
@@ -96,29 +103,6 @@ class Hull:
     def __repr__(self) -> str:
         known = f", {len(self.vertices)} vertices" if "vertices" in vars(self) else ""
         return f"<Hull of dimension {self.affine_dimension} in Z^{self._dimension}{known}>"
-
-
-class _PlanarHull(Hull):
-    """A hull whose questions take microseconds, which going by way of tasks would double."""
-
-    def __init__(self, polygon: Polygon) -> None:
-        self._polygon, self._dimension, self._progress = polygon, 2, None
-
-    @lazy
-    def _points(self) -> PointSet:
-        return PointSet.of_corners(self._polygon.vertices)
-
-    @lazy
-    def vertices(self) -> Array:
-        return as_result(self._polygon.vertices.copy())
-
-    @lazy
-    def inequalities(self) -> Array:
-        return self._polygon.inequalities()
-
-    @lazy
-    def volume(self) -> Fraction:
-        return Fraction(self._polygon.measures(counts=False)[2], 2)
 
 
 def _contains(points: PointSet, queries: Points, most_facet_dimensions: int) -> Array:
@@ -155,14 +139,11 @@ def convex_hull(points: Points | Inequalities, *, progress: bool | None = None) 
     >>> hull.inequalities.tolist()
     [[-1, 0, 0], [0, -1, 0], [3, 2, 6]]
     """
-    if isinstance(points, Inequalities):
-        source = finish(systems.corners(as_system(points)), progress)
-    else:
-        source = hull_source(points, progress)
-    if progress is None and (polygon := planar.polygon_of(source)):
-        return _PlanarHull(polygon)
     with showing(progress):
-        return Hull(PointSet(source).for_hull(), progress)
+        if isinstance(points, Inequalities):
+            candidates = finish(systems.hull_candidates(as_system(points)))
+            return Hull(PointSet.for_hull(candidates), progress)
+        return Hull(as_hull_set(points), progress)
 
 
 def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
@@ -189,4 +170,4 @@ def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = N
     [True, False]
     """
     with showing(progress):
-        return _contains(PointSet(hull_source(points)), queries, 2)
+        return _contains(as_hull_set(points), queries, 2)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from numpy.typing import ArrayLike
 
-from .._route import batch
-from .._runs.blocks import Block
+from .._driver.pointset import PointSet
+from .._driver.question import Question
+from .._questions import hull as questions
 from .._runtime.lazy import lazy
-from .._runtime.progress import showing
-from .._runtime.tasks import finish
+from .._tables.ragged import Ragged
 from .batch import Batch, Sets, as_sets, listed
 from .hull import Hull
 
@@ -31,16 +31,20 @@ class Hulls:
     (2, [0, 3, 3], Fraction(2, 1))
     """
 
-    def __init__(self, sets: Block, progress: bool | None) -> None:
-        self._sets, self._progress = sets, progress
+    def __init__(self, sets: Ragged, progress: bool | None) -> None:
+        self._sets = sets
+        self._progress = progress
+
+    def _ask(self, question: Question) -> Batch:
+        return listed(question, self._sets, self._progress)
 
     @lazy
     def vertices(self) -> Batch:
-        return listed(finish(batch.vertices(self._sets), self._progress))
+        return self._ask(questions.vertices)
 
     @lazy
     def inequalities(self) -> Batch:
-        return listed(finish(batch.inequalities(self._sets), self._progress))
+        return self._ask(questions.inequalities)
 
     def __len__(self) -> int:
         return self._sets.count
@@ -48,9 +52,8 @@ class Hulls:
     def __getitem__(self, index: int) -> Hull:
         if not -len(self) <= operator.index(index) < len(self):
             raise IndexError(f"there are {len(self)} hulls, so none has the index {index}")
-        with showing(self._progress):
-            points = batch.point_set(self._sets, operator.index(index) % len(self))
-            return Hull(points.for_hull(), self._progress)
+        number = operator.index(index) % len(self)
+        return Hull(PointSet.of_lines(self._sets.between(number, number + 1)), self._progress)
 
     def __iter__(self) -> Iterator[Hull]:
         return map(self.__getitem__, range(len(self)))
@@ -79,4 +82,4 @@ def convex_hull_batch(
     [[0, 0], [2, 2], [7, 7]]
     """
     table, bounds, dimension = as_sets(sets, offsets)
-    return Hulls(Block(table.copy(), bounds.copy(), dimension), progress)
+    return Hulls(Ragged(table.copy(), bounds.copy(), dimension), progress)

@@ -9,9 +9,9 @@ from typing import Any, NoReturn, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._exact.arrays import as_result, exact
-from .._route.systems import System
+from .._integers.arrays import as_result, exact
 from .._runtime.kernel import Array
+from .._systems.systems import System
 from .input import MAX_DIMENSION, check_method
 
 Rows: TypeAlias = ArrayLike | Iterable[Iterable[int | Fraction]]

@@ -11,7 +11,7 @@ from typing import Any, SupportsInt, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._exact.arrays import as_result
+from .._integers.arrays import as_result
 from .._runtime.kernel import Array
 from .misreading import is_index_tuple, warn_if_misread
 

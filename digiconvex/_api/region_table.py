@@ -6,14 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from .._regions import calipers, filling
-from .._regions.caliper_kernels import MOST_CELLS
+from .._driver.answering import answer_many
+from .._driver.question import Question
+from .._measures.caliper_kernels import MOST_CELLS
+from .._questions import counts
+from .._questions import padded as padded_hulls
+from .._questions.columns import REGION_COLUMNS
+from .._questions.measures import MEASURES, measures
 from .._regions.images import regions_of
 from .._regions.summary import Summary, as_names
-from .._route import batch
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, within
 from .._runtime.warning import warn_caller
+from .._tables.ragged import Ragged
 from .chunked import Chunked, as_chunked
 from .input import as_labels
 
@@ -21,13 +26,13 @@ from .input import as_labels
 _MOST_SPACING = 1e50
 
 
-def region_table(labels: Any, padded: bool) -> Task[dict[str, Array]]:
-    found, _ = yield from _regions(as_chunked(labels, "biuf") or as_labels(labels))
-    padded_counts = (yield from filling.count_padded(found.corners)) if padded else None
-    return (yield from _counted(found, padded_counts))
+def region_table(labels: Any, *, padded: bool) -> Task[dict[str, Array]]:
+    regions, _ = yield from _regions(as_chunked(labels, "biuf") or as_labels(labels))
+    table, _ = yield from _counted(regions, [], padded=padded)
+    return table
 
 
-def measured_table(labels: Any, padded: bool, spacing: Any) -> Task[dict[str, Array]]:
+def measured_table(labels: Any, spacing: Any, *, padded: bool) -> Task[dict[str, Array]]:
     image = as_chunked(labels, "biuf") or as_labels(labels)
     shape = image.shape if isinstance(image, np.ndarray) else image.source.shape
     if len(shape) not in (2, 3):
@@ -43,10 +48,20 @@ def measured_table(labels: Any, padded: bool, spacing: Any) -> Task[dict[str, Ar
             f"this image of shape {tuple(shape)} is measured as a solid one cell thick; for areas "
             f"and widths in its plane, pass np.squeeze(labels, {shape.index(1)})"
         )
-    found, axes = yield from within(_regions(image), 0, 0.6)
-    measuring = calipers.measure(found.corners, axes, spacing, padded)
-    measures, padded_counts = yield from within(measuring, 0.6, 0.9)
-    return (yield from within(_counted(found, padded_counts), 0.9, 1)) | measures
+    regions, axes = yield from within(_regions(image), 0, 0.6)
+    # The axes of length 1, which reading leaves out, come back in front.
+    axes = [axis for axis in range(len(shape)) if axis not in axes] + axes
+    lines = regions.candidates
+    if thin := len(shape) - lines.dimension:
+        lines = Ragged(np.pad(lines.table, [(0, 0), (thin, 0)]), lines.offsets, len(shape))
+    questions = [measures(spacing[axes], padded=padded), *REGION_COLUMNS.values()]
+    counting = _counted(regions._replace(candidates=lines), questions, padded=padded)
+    table, (lengths, *further) = yield from within(counting, 0.6, 1)
+    lows, highs = lines.boxes()[:, :, np.argsort(axes)].transpose(1, 2, 0)
+    table |= {f"bbox-{i}": end for i, end in enumerate([*lows, *highs + 1])}
+    table |= zip(MEASURES, lengths.T, strict=True)
+    table |= zip(REGION_COLUMNS, further, strict=True)
+    return {name: np.ascontiguousarray(column) for name, column in table.items()}
 
 
 def _as_spacing(spacing: Any, dimension: int) -> Array:
@@ -61,22 +76,23 @@ def _as_spacing(spacing: Any, dimension: int) -> Array:
     return np.full(dimension, steps.astype(float))
 
 
-def _counted(found: Summary, padded_counts: Array | None) -> Task[dict[str, Array]]:
-    names, n_points, regions = found
-    # Beside the padded count a verdict is enough, but that takes the whole region.
-    if padded_counts is not None and regions.has_runs:
-        convex = yield from batch.test_sets(regions)
-    else:
-        counts = (yield from batch.count_sets(regions))[:, 1].copy()
-        convex = n_points == counts
-    hulls = counts if padded_counts is None else padded_counts
-    return {
+def _counted(
+    regions: Summary, further: list[Question], *, padded: bool
+) -> Task[tuple[dict[str, Array], list[Array]]]:
+    """Return the columns of `check_regions`, and the answers to some further questions."""
+    names, sizes, lines = regions
+    is_padded = padded and lines.dimension > 1  # on a line, padding adds no point
+    questions = [counts.n_lattice_points, *[padded_hulls.n_lattice_points] * is_padded]
+    answers = yield from answer_many([*questions, *further], lines)
+    totals = answers[len(questions) - 1]
+    table = {
         "label": as_names(names),
-        "n_points": n_points,
-        "n_lattice_points": hulls,
-        "convex": convex,
-        "solidity": n_points / hulls,
+        "n_points": sizes,
+        "n_lattice_points": totals,
+        "convex": sizes == answers[0],
+        "solidity": sizes / totals,
     }
+    return table, answers[len(questions) :]
 
 
 def _regions(image: Chunked | Array) -> Task[tuple[Summary, list[int]]]:

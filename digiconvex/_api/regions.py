@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from .._regions.graphs import Graph
+from .._regions.dask_images import DaskImage
 from .._regions.images import with_hulls
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
@@ -40,7 +40,7 @@ def check_regions(
     >>> table["label"].tolist(), table["convex"].tolist(), table["n_lattice_points"].tolist()
     ([1, 7], [True, False], [2, 3])
     """
-    return finish(region_table(labels, bool(padded)), progress)
+    return finish(region_table(labels, padded=bool(padded)), progress)
 
 
 def describe_regions(
@@ -77,7 +77,7 @@ def describe_regions(
     >>> [table[name].item() for name in ("hull_volume", "hull_surface", "feret_max", "feret_min")]
     [6.0, 12.0, 5.0, 2.4]
     """
-    return finish(measured_table(labels, bool(padded), spacing), progress)
+    return finish(measured_table(labels, spacing, padded=bool(padded)), progress)
 
 
 def convex_hull_mask(
@@ -104,7 +104,7 @@ def convex_hull_mask(
     >>> convex_hull_mask(np.array([[1, 0, 1], [0, 0, 0], [1, 0, 0]]) > 0).astype(int).tolist()
     [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
     """
-    if isinstance(chunked := as_chunked(mask), Graph):
+    if isinstance(chunked := as_chunked(mask), DaskImage):
         return chunked.hull_mask(bool(padded))
     numbers = as_chunked(mask, "iuf")  # which are refused, and so not loaded
     array: Any = (
@@ -114,7 +114,7 @@ def convex_hull_mask(
         raise TypeError(f"mask must be a boolean array, not {array.dtype}; pass `image > 0`")
     if not array.ndim:
         raise TypeError("mask must be a boolean array with at least one axis, not a single value")
-    return finish(with_hulls(as_source(array), bool(padded)), progress)
+    return finish(with_hulls(as_source(array), padded=bool(padded)), progress)
 
 
 def convex_hull_regions(
@@ -141,4 +141,4 @@ def convex_hull_regions(
     >>> convex_hull_regions([[0, 7, 0, 0], [2, 0, 2, 0], [0, 7, 0, 0], [5, 0, 0, 5]]).tolist()
     [[0, 7, 0, 0], [2, 2, 2, 0], [0, 7, 0, 0], [5, 5, 5, 5]]
     """
-    return finish(with_hulls(as_labels(labels), bool(padded)), progress)
+    return finish(with_hulls(as_labels(labels), padded=bool(padded)), progress)

@@ -6,14 +6,15 @@ import numpy as np
 
 from .._census import program
 from .._census.heaviest import heaviest
-from .._envelope import envelope_corners
-from .._exact.arrays import as_result, box_of, exact, shape_of, translate
-from .._route import listing
-from .._route.pointset import PointSet
-from .._runs.blocks import Block
+from .._driver.answering import answer_one
+from .._driver.pointset import PointSet
+from .._envelope import envelope_candidates
+from .._integers.arrays import as_result, box_of, exact, shape_of, translate
+from .._questions import lists
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import Task, finish
+from .._tables.ragged import Ragged
 from .input import Points, as_set
 
 
@@ -85,30 +86,30 @@ def fully_convex_envelope(points: Points, *, progress: bool | None = None) -> Ar
     >>> fully_convex_envelope([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    return _repaired(points, envelope_corners, progress)
+    return _repaired(points, envelope_candidates, progress)
 
 
 def _repaired(
-    points: Points, find_corners: Callable[[PointSet], Task[PointSet]], progress: bool | None
+    points: Points, find_candidates: Callable[[PointSet], Task[PointSet]], progress: bool | None
 ) -> Array:
     with showing(progress):
         source = as_set(points)
-        corners = finish(find_corners(PointSet(source)))
+        candidates = finish(find_candidates(PointSet(source)))
         if source.dtype != bool:
-            return as_result(finish(listing.list_points(corners, "auto", None, missing=False)))
+            return as_result(finish(lists.list_points(candidates, missing=False)))
         mask = np.zeros(source.shape, bool)
-        if not corners.is_empty:
-            runs = finish(listing.hull_runs(corners))
-            Block.of_one(runs, mask.ndim).paint(mask, np.ones(1, bool))
+        if not candidates.is_empty:
+            runs = finish(answer_one(lists.hull_runs, candidates))
+            Ragged.of_one(runs, mask.ndim).paint(mask, np.ones(1, bool))
         return mask
 
 
 def _best(members: PointSet, what: str, penalty: int | None = None) -> Task[PointSet]:
-    """Return corners of the heaviest set. A point weighs 1; by default a gap cancels them all."""
+    """Return the heaviest set's vertices. A point weighs 1; by default a gap cancels them all."""
     program.require_size([1] * members.dimension, 1, what)
     if members.is_empty:
         return members
-    box = box_of(members.polytope.frame.outer(members.polytope.points))
+    box = box_of(members.candidates())
     program.require_size(shape := shape_of(box), program.MOST_CELLS, what)
     weights = np.full(shape, -(penalty or members.size), np.int64)
     weights[tuple(translate(members.points(), -exact(box[0])).T)] = 1

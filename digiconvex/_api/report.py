@@ -3,9 +3,10 @@
 import math
 from typing import TYPE_CHECKING
 
-from .._regions.streams import Stream
-from .._route import ladder, listing
-from .._route.pointset import PointSet
+from .._driver.pointset import PointSet
+from .._questions import convexity, counts
+from .._questions.convexity import Verdict
+from .._regions.stored_images import StoredImage
 from .._runtime import memory
 from .._runtime.digits import spelled, spelled_point
 from .._runtime.lazy import lazy
@@ -46,10 +47,14 @@ class Report:
     (False, (1, 1))
     """
 
-    def __init__(self, points: PointSet, method: str, convex: bool, progress: bool | None) -> None:
+    def __init__(self, points: PointSet, verdict: Verdict, progress: bool | None) -> None:
         points.detach()
-        self._points, self._progress = points, progress
-        self.convex, self.method, self.dimension = convex, method, points.dimension
+        self._points = points
+        self._verdict = verdict
+        self._progress = progress
+        self.convex = verdict.convex
+        self.method = verdict.method
+        self.dimension = points.dimension
 
     def __bool__(self) -> bool:
         return self.convex
@@ -63,21 +68,17 @@ class Report:
     def witness(self) -> tuple[int, ...] | None:
         if self.convex:
             return None
-        if proof := vars(self._points).get("proof"):  # one that came with the verdict
-            return proof.witness
-        return finish(listing.witness(self._points), self._progress)
+        return self._verdict.witness or finish(convexity.find_witness(self._points), self._progress)
 
     @lazy
     def hull(self) -> Hull:
-        with showing(self._progress):
-            return Hull(self._points.for_hull(), self._progress)
+        return Hull(self._points, self._progress)
 
     @lazy
     def n_lattice_points(self) -> int:
         if self.convex:
             return self.n_points
-        points = self._points
-        return points.total or finish(ladder.count(points, "auto"), self._progress).total
+        return finish(counts.count(self._points), self._progress).total
 
     @property
     def n_missing(self) -> int:
@@ -140,19 +141,23 @@ class ChunkedReport(Report):
     """The report on a mask that is read in blocks."""
 
     def __init__(self, chunked: blockwise.Chunked, method: str, progress: bool | None) -> None:
-        self._chunked, self._whole = chunked, finish(chunked.summary(), progress)
-        super().__init__(*finish(blockwise.decide(self._whole, method), progress), progress)
-        if isinstance(chunked, Stream):  # a file may be closed or changed later; a graph cannot
+        self._chunked = chunked
+        self._summary = finish(chunked.summary(), progress)
+        points = blockwise.summarised(self._summary)
+        super().__init__(points, finish(convexity.decide(points, method), progress), progress)
+        if isinstance(
+            chunked, StoredImage
+        ):  # a file may be closed or changed later; a graph cannot
             self.witness  # noqa: B018
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | ({"_chunked": None} if isinstance(self._chunked, Stream) else {})
+        return vars(self) | ({"_chunked": None} if isinstance(self._chunked, StoredImage) else {})
 
     @lazy
     def witness(self) -> tuple[int, ...] | None:
         if self.convex:
             return None
-        return finish(blockwise.witness(self._chunked, self._whole), self._progress)
+        return finish(blockwise.first_missing(self._chunked, self._summary), self._progress)
 
     def _drawn(self) -> PointSet:
         if self._chunked is None or not memory.fits(4 * math.prod(self._chunked.source.shape)):

@@ -11,23 +11,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._exact.arrays import box_of, exact, primitive, shape_of
-from .._exact.frames import from_flint, to_flint
-from .._hull.faces import FaceLattice
+from .._integers.arrays import box_of, exact, primitive, shape_of
+from .._integers.matrices import from_flint, to_flint
+from .._polytopes.faces import FaceLattice
 from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
 from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
 from .._runtime.turns import new_turns
-from .cone_kernels import BASE, FACTS, INDEX, MACHINE_LIMIT, PLACE, SHARE, SIGN, split
+from .cone_kernels import BASE, INDEX, MACHINE_LIMIT, NUMBERS, PLACE, SHARE, SIGN, split
 from .todd_kernels import Sums, sum_cones
 
 _WHOLE = 2**60  # the shares of all cones add up to this
 _ROOTS_AT_ONCE = 512
-# Cones are dealt into lanes whatever the number of threads, so that the work is always the same.
-_LANES, _CONES_PER_LANE = 32, 16
+# Cones are shared among this many stacks, or lanes, whatever the number of threads. So the work is
+# always the same.
+_LANES = 32
+_CONES_PER_LANE = 16
 # Terms between two ticks, and the fewest that are worth a thread.
-_FIRST_SLICE, _LAST_SLICE, _GRAIN = 200_000, 200_000_000, 1_000_000
+_FIRST_SLICE = 200_000
+_LAST_SLICE = 200_000_000
+_GRAIN = 1_000_000
 
 Cones = Iterator[tuple[Array, Array]]  # the `rays` and the `inward` of each root
 
@@ -61,7 +65,8 @@ def count(faces: FaceLattice) -> Task[int]:
 def ehrhart(faces: FaceLattice) -> Task[tuple[Fraction, ...]]:
     """Return the Ehrhart coefficients of a lattice polytope, constant term first."""
     # d! times a coefficient is an integer, at most (d + 1)! times the normalised volume.
-    scale, size = math.factorial(faces.dimension), faces.dimension + 1
+    scale = math.factorial(faces.dimension)
+    size = faces.dimension + 1
     values = yield from _evaluate(faces, scale * np.eye(size, dtype=object), scale * scale * size)
     return tuple(Fraction(value, scale) for value in values)
 
@@ -77,7 +82,8 @@ def roots(faces: FaceLattice, vertex: int) -> Iterator[Root]:
 
     Where inequalities meet in many edges, as those of tables do, facets give far fewer pieces.
     """
-    neighbours, facets = faces.neighbours(vertex), len(faces.facets_at(vertex))
+    neighbours = faces.neighbours(vertex)
+    facets = len(faces.facets_at(vertex))
     cut = _cones_by_facets if facets < len(neighbours) else _cones_by_edges
     # The number of pieces is not known yet, so each takes a guessed part of what is left. This only
     # paces the progress bar.
@@ -119,7 +125,9 @@ def _evaluate(faces: FaceLattice, readouts: Array, scale: int) -> Task[list[int]
     anchors = faces.vertices[:, :-1] // faces.vertices[:, -1:]
     bound = 2 * scale * math.prod(width + 1 for width in shape_of(box_of(anchors)))
     bits = min(52 - ((leaf_index(faces.dimension) + 2) * faces.dimension).bit_length(), 42)
-    values, modulus, used = np.zeros(len(readouts), object), 1, 0
+    values = np.zeros(len(readouts), object)
+    modulus = 1
+    used = 0
     while modulus <= bound:
         needed = (bound // modulus).bit_length() // bits + 1
         primes = [_prime(bits, rank) for rank in range(used + needed)][used:]
@@ -129,7 +137,8 @@ def _evaluate(faces: FaceLattice, readouts: Array, scale: int) -> Task[list[int]
         used += needed
         for prime, coefficients in residues.items():
             correction = (readouts.dot(coefficients) - values) * pow(modulus, -1, prime) % prime
-            values, modulus = values + modulus * correction, modulus * prime
+            values = values + modulus * correction
+            modulus = modulus * prime
     return ((values + modulus // 2) % modulus - modulus // 2).tolist()
 
 
@@ -139,12 +148,16 @@ class _Sum:
     def __init__(
         self, faces: FaceLattice, anchors: Array, form: Array, primes: list[int], terms: int
     ) -> None:
-        self._faces, self._anchors, self._form, self._size = faces, anchors, form, faces.dimension
+        self._faces = faces
+        self._anchors = anchors
+        self._form = form
+        self._size = faces.dimension
         totals = np.zeros((_LANES, len(primes), terms + 1))
         totals[:, :, -1] = 1
         series = np.array([_series(self._size, prime) for prime in primes], float)
         self._sums = Sums(np.array(primes), series, totals, leaf_index(self._size))
-        self._slice, self._done = _FIRST_SLICE, 0
+        self._slice = _FIRST_SLICE
+        self._done = 0
 
     def run(self) -> Task[dict[int, Array]]:
         """Return the coefficients modulo each prime for which the form proved generic."""
@@ -155,8 +168,8 @@ class _Sum:
             yield self._tick(Unit.OBJECT, len(group) * root_objects(self._size))
             while pending:
                 cones, forms = pending.pop()
-                fits = (abs(cones[:, :FACTS]) < MACHINE_LIMIT).all(axis=(1, 2))
-                fits &= cones[:, FACTS, INDEX] < MACHINE_LIMIT
+                fits = (abs(cones[:, :NUMBERS]) < MACHINE_LIMIT).all(axis=(1, 2))
+                fits &= cones[:, NUMBERS, INDEX] < MACHINE_LIMIT
                 yield from self._add(cones[fits].astype(np.int64), forms[fits])
                 wide = np.flatnonzero(~fits)
                 for start in range(0, len(wide), 64):
@@ -172,53 +185,66 @@ class _Sum:
     def _cones(self, group: list[Root]) -> tuple[Array, Array]:
         """Return cones and forms for `cone_kernels`. A piece keeps the sides that face inward."""
         vertices, rays, indices, inverses, inwards, shares = map(list, zip(*group, strict=True))
-        size, inverse, apexes = self._size, np.array(inverses), self._faces.vertices[vertices]
+        size = self._size
+        inverse = np.array(inverses)
+        apexes = self._faces.vertices[vertices]
         order = (inverse * np.array(inwards)[:, None]).sum(axis=2)
         for axis in range(size):  # ties are nudged along each axis in turn
             order = np.where(order == 0, inverse[:, :, axis], order)
-        anchors, denominators = self._anchors[vertices], apexes[:, -1:]
+        anchors = self._anchors[vertices]
+        denominators = apexes[:, -1:]
         places = (inverse * (anchors * denominators - apexes[:, :-1])[:, None]).sum(axis=2)
         cones = np.zeros((len(group), size + 2, max(size, 3)), object)
         cones[:, :size, :size] = inverse.swapaxes(1, 2)
         cones[:, PLACE, :size] = np.where(order < 0, places - 1, places) // denominators
-        cones[:, FACTS, INDEX], cones[:, FACTS, SIGN], cones[:, FACTS, SHARE] = indices, 1, shares
-        heights, counting = anchors.dot(self._form), self._sums.totals.shape[2] == 2
+        cones[:, NUMBERS, INDEX] = indices
+        cones[:, NUMBERS, SIGN] = 1
+        cones[:, NUMBERS, SHARE] = shares
+        heights = anchors.dot(self._form)
+        counting = self._sums.totals.shape[2] == 2
         forms = np.column_stack([np.array(rays).dot(self._form), heights * counting, heights])
         primes = exact(self._sums.primes)[:, None]
         return cones, ((forms[:, None] + primes // 2) % primes - primes // 2).astype(float)
 
     def _narrowed(self, cone: Array, form: Array) -> tuple[Array, Array]:
         """Shorten a cone that is too wide for the kernel, and split it if that is not enough."""
-        size, index, primes = self._size, cone[FACTS, INDEX], self._sums.primes
+        size = self._size
+        index = cone[NUMBERS, INDEX]
+        primes = self._sums.primes
         cone[:size, :size] = from_flint(to_flint(cone[:size, :size]).lll())
-        whole_rays, cone[PLACE] = cone[PLACE] // index, cone[PLACE] % index
+        whole_rays = cone[PLACE] // index
+        cone[PLACE] = cone[PLACE] % index
         moved = exact(form[:, :size].astype(np.int64)).dot(whole_rays[:size])
         form[:, BASE] = (exact(form[:, BASE].astype(np.int64)) - moved) % exact(primes)
         if max(index, abs(cone[:size]).max()) < MACHINE_LIMIT:
             return cone[None], form[None]
         # A split makes at most d pieces, and its spare form has one entry more than a form.
-        cones, forms = np.stack([cone] * size), np.stack([form] * size)
+        cones = np.stack([cone] * size)
+        forms = np.stack([form] * size)
         spare = np.stack([cone] * 2), np.empty((len(primes), size + 3))
         top = split(cones, forms, 0, primes, *spare)
         return cones[:top], forms[:top]
 
     def _add(self, cones: Array, forms: Array) -> Task[None]:
-        """Add cones to the totals, dealing what is left of them out again after each slice."""
+        """Add cones to the totals, sharing out what is left of them again after each slice."""
         while len(cones):
             lanes = min(len(cones), _LANES)
             depth = min(len(cones) // lanes, _CONES_PER_LANE)
-            # The kernel leaves a lane whose stack has no room for another split, of d pieces.
-            kept, room = len(cones) - lanes * depth, depth + 12 * self._size
-            stacks = np.empty((lanes, room, *cones.shape[1:]), np.int64)
-            values = np.empty((lanes, room, *forms.shape[1:]))
-            for dealt, source in ((stacks, cones), (values, forms)):
+            # The kernel leaves a lane whose stack could not take another split, of d pieces.
+            kept = len(cones) - lanes * depth
+            capacity = depth + 12 * self._size
+            stacks = np.empty((lanes, capacity, *cones.shape[1:]), np.int64)
+            values = np.empty((lanes, capacity, *forms.shape[1:]))
+            for target, source in ((stacks, cones), (values, forms)):
                 layers = source[kept:].reshape(depth, lanes, *source.shape[1:])
-                dealt[:, :depth] = layers.swapaxes(0, 1)
-            tops, parts = np.full(lanes, depth), min(parts_for(self._slice, _GRAIN), lanes)
-            budget, turns = self._slice // lanes, new_turns(lanes, lanes)
+                target[:, :depth] = layers.swapaxes(0, 1)
+            tops = np.full(lanes, depth)
+            parts = min(parts_for(self._slice, _GRAIN), lanes)
+            budget = self._slice // lanes
+            turns = new_turns(lanes, lanes)
             arguments = stacks, values, tops, self._sums, budget, turns
-            results = sum_cones.in_parts(parts, *arguments, steps=self._slice * 2)
-            left = np.arange(room) < tops[:, None]
+            results = sum_cones.in_parts(parts, *arguments)
+            left = np.arange(capacity) < tops[:, None]
             cones = np.concatenate([cones[:kept], stacks[left]])
             forms = np.concatenate([forms[:kept], values[left]])
             self._done += sum(int(done) for _, done in results)

@@ -8,21 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._exact.arrays import Box, compact, decode, exact, shape_of, translate
-from .._hull.faces import FaceLattice
-from .._hull.facets import cone_facets
-from .._hull.rational import Body
-from .._hull.walls import satisfies
-from .._runs import tables
+from .._integers.arrays import Box, decode, exact, narrowed, shape_of, translate
+from .._planes.half_spaces import satisfies
+from .._polytopes.faces import FaceLattice
+from .._polytopes.rational import Body
+from .._polytopes.searches import cone_facets
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
+from .._tables import runs as run_tables
 from . import barvinok
 
 LEAF_CELLS = 1 << 14
 
 
-class _Region(NamedTuple):
-    """A piece of the hull. Its new walls lie at half-integers, so no lattice point is on them."""
+class _Piece(NamedTuple):
+    """A piece of the hull, cut off at half-integers, so that no lattice point is on a cut."""
 
     planes: Array
     faces: FaceLattice
@@ -33,22 +33,22 @@ class _Region(NamedTuple):
 def missing(polytope: Body, table: Array, wanted: int) -> Task[list[Array]]:
     """Return run tables of the hull's points outside `table`: all, or at least `wanted`."""
     faces = yield from polytope.faces()
-    total = (yield from unmeasured(barvinok.count(faces))) - tables.size(table)
-    pending = [_Region((yield from polytope.facets()).planes, faces, table, total)]
+    total = (yield from unmeasured(barvinok.count(faces))) - run_tables.size(table)
+    pending = [_Piece((yield from polytope.facets()).planes, faces, table, total)]
     found: list[Array] = []
     goal = left = min(wanted, total)
     while left > 0:
-        region = pending.pop()
-        box = _lattice_box(region.faces)
-        window = _central_window(region.faces, box)
+        piece = pending.pop()
+        box = _lattice_box(piece.faces)
+        window = _central_window(piece.faces, box)
         if window == box or left <= LEAF_CELLS:
-            runs = _list_window(region, window)
+            runs = _list_window(piece, window)
             yield Tick(Unit.CALL, 20, 1 - left / goal)
-            if window == box or tables.size(runs) >= left:
+            if window == box or run_tables.size(runs) >= left:
                 found.append(runs)
-                left -= tables.size(runs)
+                left -= run_tables.size(runs)
                 continue
-        pending += yield from unmeasured(_halves(region, box), 1 - left / goal)
+        pending += yield from unmeasured(_halves(piece, box), 1 - left / goal)
     return found
 
 
@@ -60,7 +60,7 @@ def _lattice_box(faces: FaceLattice) -> Box:
 
 
 def _central_window(faces: FaceLattice, box: Box) -> Box:
-    """Return the whole box if it is small, else a small part in the middle of the region."""
+    """Return the whole box if it is small, else a small part in the middle of the piece."""
     if math.prod(shape := shape_of(box)) <= LEAF_CELLS:
         return box
     while math.prod(shape) > LEAF_CELLS:
@@ -71,45 +71,47 @@ def _central_window(faces: FaceLattice, box: Box) -> Box:
     return low.tolist(), (low + sides - 1).tolist()
 
 
-def _list_window(region: _Region, window: Box) -> Array:
+def _list_window(piece: _Piece, window: Box) -> Array:
     shape = shape_of(window)
     cells = translate(decode(np.arange(math.prod(shape)), shape), window[0])
-    inside = cells[satisfies(cells, region.planes)]
+    inside = cells[satisfies(cells, piece.planes)]
     if not len(inside):
-        return tables.as_runs(inside)
-    rows = tables.row_extents(tables.as_runs(inside))
-    return tables.difference(rows, _clipped(region.table, window))[0]
+        return run_tables.as_runs(inside)
+    rows = run_tables.row_extents(run_tables.as_runs(inside))
+    return run_tables.difference(rows, _clipped(piece.table, window))[0]
 
 
 def _clipped(table: Array, box: Box) -> Array:
-    low, high = (compact(exact(corner)) for corner in box)
+    low, high = (narrowed(exact(corner)) for corner in box)
     table = table[((table[:, :-2] >= low[:-1]) & (table[:, :-2] <= high[:-1])).all(axis=1)]
-    first, last = np.maximum(table[:, -2], low[-1:]), np.minimum(table[:, -1], high[-1:])
-    return compact(np.column_stack([table[:, :-2], first, last])[first <= last])
+    first = np.maximum(table[:, -2], low[-1:])
+    last = np.minimum(table[:, -1], high[-1:])
+    return narrowed(np.column_stack([table[:, :-2], first, last])[first <= last])
 
 
-def _halves(region: _Region, box: Box) -> Task[list[_Region]]:
+def _halves(piece: _Piece, box: Box) -> Task[list[_Piece]]:
     """Cut across the thinnest side, as lattice points of a thin hull lie in few layers."""
     shape = shape_of(box)
     axis = shape.index(min(width for width in shape if width > 1))
     middle = (box[0][axis] + box[1][axis]) // 2
-    wall = np.zeros(len(shape) + 1, object)
-    wall[axis], wall[-1] = 2, -2 * middle - 1
+    cut = np.zeros(len(shape) + 1, object)
+    cut[axis] = 2
+    cut[-1] = -2 * middle - 1
     below = (box[0], [*box[1][:axis], middle, *box[1][axis + 1 :]])
     above = ([*box[0][:axis], middle + 1, *box[0][axis + 1 :]], box[1])
-    lower_table = _clipped(region.table, below)
-    planes, faces = yield from _cut(region.planes, wall)
-    count = (yield from barvinok.count(faces)) - tables.size(lower_table)
-    halves = [_Region(planes, faces, lower_table, count)] if count else []
-    if count < region.missing:
-        planes, faces = yield from _cut(region.planes, -wall)
-        halves.append(_Region(planes, faces, _clipped(region.table, above), region.missing - count))
+    lower_table = _clipped(piece.table, below)
+    planes, faces = yield from _with_cut(piece.planes, cut)
+    count = (yield from barvinok.count(faces)) - run_tables.size(lower_table)
+    halves = [_Piece(planes, faces, lower_table, count)] if count else []
+    if count < piece.missing:
+        planes, faces = yield from _with_cut(piece.planes, -cut)
+        halves.append(_Piece(planes, faces, _clipped(piece.table, above), piece.missing - count))
     return halves
 
 
-def _cut(planes: Array, wall: Array) -> Task[tuple[Array, FaceLattice]]:
-    """Add a wall. By duality, the vertices are the facets of the cone that the planes span."""
-    planes = compact(np.vstack([exact(planes), wall]))
+def _with_cut(planes: Array, cut: Array) -> Task[tuple[Array, FaceLattice]]:
+    """Add a plane. By duality, the vertices are the facets of the cone that the planes span."""
+    planes = narrowed(np.vstack([exact(planes), cut]))
     dual = yield from cone_facets(planes)
-    (vertices, facets), planes = dual.incidences(len(planes)), planes[dual.vertices]
-    return planes, FaceLattice(dual.planes, planes, facets, vertices)
+    planes = dual.vertices  # those that are not redundant
+    return planes, FaceLattice(dual.planes, planes, dual.members, dual.member_facets())

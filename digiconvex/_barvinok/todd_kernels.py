@@ -12,13 +12,14 @@ import numpy as np
 from .._runtime.intrinsics.residues import plus_product, times
 from .._runtime.kernel import Array, Kernel, helper
 from .._runtime.turns import next_turn
-from .cone_kernels import ANCHOR, BASE, FACTS, INDEX, PLACE, SHARE, SIGN, reduce_basis, split
+from .cone_kernels import ANCHOR, BASE, INDEX, NUMBERS, PLACE, SHARE, SIGN, reduce_basis, split
 
-_BLOCK = 256
+_STRETCH = 256
 # The lines of `Sums.series`: 1/k!; k times the coefficient of z^2k in log(z / (e^z − 1)); 1/k.
 FACTORIALS, LOGARITHM, INVERSES = range(3)
 # What a split and a cell cost beyond their points, in terms, per square of the dimension.
-SPLIT_TERMS, CELL_TERMS = 500, 150
+SPLIT_TERMS = 500
+CELL_TERMS = 150
 
 
 class Sums(NamedTuple):
@@ -30,18 +31,20 @@ class Sums(NamedTuple):
 
 class _Cell(NamedTuple):
     generators: Array  # each followed by how many of its multiples are needed
-    cursor: Array
-    residues: Array
-    values: Array
+    cursor: Array  # the point from which the first generator is added
+    residues: Array  # per axis, of a stretch of points
+    values: Array  # for those points: the form, its power, and their numbers from 0
     offsets: Array  # per prime, the form's value at the residue 0
     powers: Array  # per prime, the sums of the form's powers over the cell
-    todd: Array
+    todd: Array  # scratch for two power series
 
 
 @helper
 def _find_generators(cone: Array, size: int, generators: Array) -> int:
     """Write generators whose multiples add up to each element of the group once; count them."""
-    index, found, order = cone[FACTS, INDEX], 0, 1
+    index = cone[NUMBERS, INDEX]
+    found = 0
+    order = 1
     for i in range(size):
         divisor = index
         for j in range(size):
@@ -51,34 +54,43 @@ def _find_generators(cone: Array, size: int, generators: Array) -> int:
             generators[0, size] = index
             return 1
     for axis in range(size):
+        if order == index:
+            break
         pivot = generators[found]
         for j in range(size):
             pivot[j] = index if j == axis else 0
-        for i in range(size if order < index else 0):  # Euclid's algorithm gathers this axis
+        for i in range(size):  # by Euclid's algorithm, only the pivot keeps this coordinate
             while cone[i, axis]:
                 quotient = pivot[axis] // cone[i, axis]
                 for j in range(axis, size):
                     pivot[j], cone[i, j] = cone[i, j], (pivot[j] - quotient * cone[i, j]) % index
         pivot[size] = index // pivot[axis]
-        order, found = order * pivot[size], found + int(pivot[size] > 1)
+        order = order * pivot[size]
+        found = found + int(pivot[size] > 1)
     for i in range(1, found):  # the longest goes first, to be the inner loop
-        for j in range(size + 1 if generators[i, size] > generators[0, size] else 0):
-            generators[0, j], generators[i, j] = generators[i, j], generators[0, j]
+        if generators[i, size] > generators[0, size]:
+            for j in range(size + 1):
+                generators[0, j], generators[i, j] = generators[i, j], generators[0, j]
     return found
 
 
 @helper
 def _add_powers(cell: _Cell, length: int, form: Array, i: int, prime: float, stride: int) -> None:
-    """Add up, over a block of residues, every `stride`-th power of the form, down from the d-th."""
-    size, reciprocal = len(cell.residues), 1 / prime
-    value, power, offset = cell.values[0], cell.values[1], cell.offsets[i]
+    """Add up, over some residues, every `stride`-th power of the form, down from the d-th."""
+    size = len(cell.residues)
+    reciprocal = 1 / prime
+    value = cell.values[0]
+    power = cell.values[1]
+    offset = cell.offsets[i]
     for k in range(length):
         value[k] = offset
     for j in range(size):
-        residue, slope = cell.residues[j], form[j]
+        residue = cell.residues[j]
+        slope = form[j]
         for k in range(length):
             value[k] = plus_product(value[k], residue[k], slope)
-    total, odd = 0.0, stride == 1 or size & 1 == 1
+    total = 0.0
+    odd = stride == 1 or size & 1 == 1
     for k in range(length):
         x = times(value[k], 1.0, prime, reciprocal)
         value[k] = times(x, x, prime, reciprocal) if stride == 2 else x
@@ -86,8 +98,10 @@ def _add_powers(cell: _Cell, length: int, form: Array, i: int, prime: float, str
         total = plus_product(total, power[k], 1.0)
     for degree in range(2 - odd, size + 1, stride):
         cell.powers[i, degree] = times(cell.powers[i, degree] + total, 1.0, prime, reciprocal)
+        if degree == size:
+            break
         total = 0.0
-        for k in range(length if degree < size else 0):
+        for k in range(length):
             power[k] = times(power[k], value[k], prime, reciprocal)
             total = plus_product(total, power[k], 1.0)
 
@@ -95,9 +109,13 @@ def _add_powers(cell: _Cell, length: int, form: Array, i: int, prime: float, str
 @helper
 def _list_cell(cone: Array, forms: Array, sums: Sums, cell: _Cell, stride: int) -> None:
     """Sum the powers of D times the form over the cell, measured from half its diagonal."""
-    size, index, generators = len(cell.residues), cone[FACTS, INDEX], cell.generators
+    size = len(cell.residues)
+    index = cone[NUMBERS, INDEX]
+    generators = cell.generators
     for i in range(len(sums.primes)):
-        prime, form, diagonal = float(sums.primes[i]), forms[i], 0.0
+        prime = float(sums.primes[i])
+        form = forms[i]
+        diagonal = 0.0
         offset = times(form[BASE], float(index), prime, 1 / prime)
         for j in range(size):
             offset -= times(form[j], float(cone[PLACE, j] % sums.primes[i]), prime, 1 / prime)
@@ -106,8 +124,10 @@ def _list_cell(cone: Array, forms: Array, sums: Sums, cell: _Cell, stride: int) 
         cell.offsets[i] = offset - times(diagonal, half, prime, 1 / prime)
         for degree in range(size + 1):
             cell.powers[i, degree] = 0 if degree else index
-    count, whole = _find_generators(cone, size, generators), float(index)
-    reciprocal, longest = 1 / whole, generators[0, size]
+    count = _find_generators(cone, size, generators)
+    whole = float(index)
+    reciprocal = 1 / whole
+    longest = generators[0, size]
     for number in range(index // longest):
         for j in range(size):
             cell.cursor[j] = cone[PLACE, j] % index
@@ -115,11 +135,13 @@ def _list_cell(cone: Array, forms: Array, sums: Sums, cell: _Cell, stride: int) 
             number, multiple = divmod(number, generators[g, size])
             for j in range(size):
                 cell.cursor[j] += multiple * generators[g, j]
-        for block in range(0, longest, _BLOCK):
-            length, steps = min(_BLOCK, longest - block), cell.values[2]
+        for offset in range(0, longest, _STRETCH):
+            length = min(_STRETCH, longest - offset)
+            steps = cell.values[2]
             for j in range(size):
-                step, residue = float(generators[0, j]), cell.residues[j]
-                start = cell.cursor[j] + block * step
+                step = float(generators[0, j])
+                residue = cell.residues[j]
+                start = cell.cursor[j] + offset * step
                 for k in range(length):
                     value = plus_product(start, steps[k], step)
                     # value < 2^35, so this is off by under 2^-16/D, and 1/2D or more from whole.
@@ -136,8 +158,12 @@ def _add_cell(
 
     From half the diagonal the Todd series is even, and the exponential of the rays' power sums.
     """
-    size, index, reciprocal = len(cone) - 2, float(cone[FACTS, INDEX]), 1 / prime
-    sums, terms, denominator = todd[0], todd[1], float(cone[FACTS, SIGN])
+    size = len(cone) - 2
+    index = float(cone[NUMBERS, INDEX])
+    reciprocal = 1 / prime
+    sums = todd[0]
+    terms = todd[1]
+    denominator = float(cone[NUMBERS, SIGN])
     for m in range(size // 2 + 1):
         sums[m] = 0.0
     for j in range(size):
@@ -145,14 +171,17 @@ def _add_cell(
         denominator = times(-denominator, slope, prime, reciprocal)
         power = square = times(slope, slope, prime, reciprocal)
         for m in range(1, size // 2 + 1):
-            sums[m], power = sums[m] + power, times(power, square, prime, reciprocal)
+            sums[m] = sums[m] + power
+            power = times(power, square, prime, reciprocal)
     terms[0] = 1.0
     for m in range(1, size // 2 + 1):
-        sums[m], term = times(sums[m], series[LOGARITHM, m], prime, reciprocal), 0.0
+        sums[m] = times(sums[m], series[LOGARITHM, m], prime, reciprocal)
+        term = 0.0
         for k in range(1, m + 1):
             term += times(sums[k], terms[m - k], prime, reciprocal)
         terms[m] = times(term, series[INVERSES, m], prime, reciprocal)
-    factor, anchor = total[-1], times(form[ANCHOR], index, prime, reciprocal)
+    factor = total[-1]
+    anchor = times(form[ANCHOR], index, prime, reciprocal)
     for degree in range(len(total) - 1):
         term = 0.0
         for k in range(size - degree, -1, -2):
@@ -177,20 +206,24 @@ def sum_cones(
     turns: Array,
 ) -> tuple[int, int]:
     """Work each lane's stack down for about `budget` terms; return those, and the share done."""
-    size, primes, done, spent = stacks.shape[2] - 2, sums.primes, 0, 0
-    # Each array is indexed by axis, by prime, by a power up to d, or by the place in one block.
+    size = stacks.shape[2] - 2
+    primes = sums.primes
+    done = 0
+    spent = 0
+    # Each array is indexed by axis, by prime, by a power up to d, or by the place in one stretch.
     cell = _Cell(
         np.empty((size + 1, size + 1), np.int64),  # at most one generator per axis
         np.empty(size, np.int64),
-        np.empty((size, _BLOCK)),
-        np.empty((3, _BLOCK)),
+        np.empty((size, _STRETCH)),
+        np.empty((3, _STRETCH)),
         np.empty(len(primes)),
         np.empty((len(primes), size + 1)),
         np.empty((2, size + 1)),
     )
-    for k in range(_BLOCK):
+    for k in range(_STRETCH):
         cell.values[2, k] = k
-    near, ratios = np.empty((size, size + 1)), np.empty((size + 1, size + 1))
+    floats = np.empty((size, size + 1))
+    ratios = np.empty((size + 1, size + 1))
     spare = np.empty((2, size + 2, stacks.shape[3]), np.int64)
     spare_form = np.empty((len(primes), size + 3))
     stride = 2 if sums.totals.shape[2] == 2 else 1
@@ -198,20 +231,25 @@ def sum_cones(
         lane = next_turn(turns)[0]
         if lane >= len(tops):
             return spent, done
-        cones, top, work = stacks[lane], tops[lane], 0
+        cones = stacks[lane]
+        top = tops[lane]
+        work = 0
         while 0 < top <= len(cones) - size and work < budget:
             top -= 1
-            cone, form = cones[top], forms[lane, top]
-            if cone[FACTS, INDEX] > sums.leaf:
-                reduce_basis(cone, size, near, ratios)
+            cone = cones[top]
+            form = forms[lane, top]
+            if cone[NUMBERS, INDEX] > sums.leaf:
+                reduce_basis(cone, size, floats, ratios)
                 top = split(cones, forms[lane], top, primes, spare, spare_form)
                 work += SPLIT_TERMS * size * size
                 continue
             _list_cell(cone, form, sums, cell, stride)
             for i in range(len(primes)):
                 total = sums.totals[lane, i]
-                prime, series = float(primes[i]), sums.series[i]
+                prime = float(primes[i])
+                series = sums.series[i]
                 _add_cell(cone, form[i], prime, series, cell.powers[i], cell.todd, total)
-            work += size * (CELL_TERMS * size + cone[FACTS, INDEX] * (len(primes) + 1))
-            done += cone[FACTS, SHARE]
-        tops[lane], spent = top, spent + work
+            work += size * (CELL_TERMS * size + cone[NUMBERS, INDEX] * (len(primes) + 1))
+            done += cone[NUMBERS, SHARE]
+        tops[lane] = top
+        spent = spent + work

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._exact.arrays import exact
-from .._runs.blocks import Block, gathered
+from .._integers.arrays import exact
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit, within
 from .._runtime.threads import thread_count
+from .._tables.ragged import Ragged, gathered
 from . import program
-from .kernels import ADD, CORNERS, LANE, LIMB_BITS, RANK, SHIFT, SUBTRACT, Y, extend, step_back
+from .kernels import ADD, LIMB_BITS, SUBTRACT, WALKER, extend, step_back
 
 _BY_SIZE: dict[tuple[int, int], list[int]] = {}
 
@@ -44,7 +44,8 @@ class Census(NamedTuple):
 
 
 def census(rows: int, width: int) -> Task[Census]:
-    directions, lanes = program.directions_of(rows, width), np.arange(width)
+    directions = program.directions_of(rows, width)
+    lanes = np.arange(width)
     outward, back = np.split(directions, [len(directions) // 2])
     for limbs in _limbs_to_try(rows * width):
         paths = np.zeros((rows, width, limbs, width), np.int64)
@@ -70,7 +71,8 @@ def by_size(rows: int, width: int) -> Task[list[int]]:
 def _by_size(rows: int, width: int, limbs: int) -> Task[list[int] | None]:
     directions = program.directions_of(rows, width)
     sums = program.column_sums(np.ones((rows, width)))
-    totals, step = np.zeros(rows * width, object), min(thread_count(), 8)
+    totals = np.zeros(rows * width, object)
+    step = min(thread_count(), 8)
     for first in range(0, width, step):
         starts = range(first, min(first + step, width))
         jobs = [(np.zeros((rows, width, limbs, len(totals)), np.int64), sums) for _ in starts]
@@ -85,7 +87,8 @@ def _by_size(rows: int, width: int, limbs: int) -> Task[list[int] | None]:
 
 def _ranks(total: int, size: int, rng: np.random.Generator) -> Array:
     """Return uniform integers below `total`. Checkpoints rely on these draws."""
-    bits, found = total.bit_length(), np.empty(0, object)
+    bits = total.bit_length()
+    found = np.empty(0, object)
     while len(found) < size:
         words = rng.integers(0, 1 << LIMB_BITS, (math.ceil(bits / LIMB_BITS), size - len(found)))
         values = _joined(words) & (1 << bits) - 1
@@ -93,31 +96,35 @@ def _ranks(total: int, size: int, rng: np.random.Generator) -> Array:
     return found
 
 
-def draw(known: Census, size: int, rng: np.random.Generator) -> Task[Block]:
+def draw(known: Census, size: int, rng: np.random.Generator) -> Task[Ragged]:
     """Return the vertices of uniformly random convex sets."""
     rows, width, limbs, _ = known.paths.shape
-    ranks, ends = _ranks(known.total, size, rng), exact([0, *accumulate(known.closed)])
+    ranks = _ranks(known.total, size, rng)
+    ends = exact([0, *accumulate(known.closed)])
     lanes = np.searchsorted(ends, ranks, side="right") - 1
     filled = np.flatnonzero(lanes < width)  # the last rank is the empty set's
     ranks = ranks[filled] - ends[lanes[filled]]
-    walkers = np.zeros((len(filled), RANK + limbs), np.int64)
-    walkers[:, Y] = walkers[:, LANE] = lanes[filled]
-    walkers[:, CORNERS] = 1
+    walkers = np.zeros(len(filled), WALKER)
+    walkers["y"] = walkers["lane"] = lanes[filled]
+    walkers["n_vertices"] = 1
+    rank_limbs = np.empty((len(filled), limbs), np.int64)
     for limb in range(limbs):
-        walkers[:, RANK + limb] = ranks >> LIMB_BITS * limb & (1 << LIMB_BITS) - 1
+        rank_limbs[:, limb] = (ranks >> (LIMB_BITS * limb)) & ((1 << LIMB_BITS) - 1)
     # A convex polygon has at most two vertices in each column, and its first is noted twice.
-    corners = np.zeros((len(filled), 2 * width + 2, 2), np.int64)
-    corners[:, 0, 1] = walkers[:, Y]
-    paths, directions = known.paths.copy(), program.directions_of(rows, width)[::-1].copy()
-    work = int(program.steps_in(paths, directions).sum())
+    vertices = np.zeros((len(filled), 2 * width + 2, 2), np.int64)
+    vertices[:, 0, 1] = walkers["y"]
+    paths = known.paths.copy()
+    directions = program.directions_of(rows, width)[::-1].copy()
     for i, (dx, dy) in enumerate(directions.tolist()):
         if dx or dy:
-            extend(paths, program.UNWEIGHTED, directions[i : i + 1], SUBTRACT, steps=work)
+            extend(paths, program.UNWEIGHTED, directions[i : i + 1], SUBTRACT)
         else:
             paths[:] = known.halfway
-        step_back(paths, dx, dy, walkers, corners, steps=5 * len(walkers) * len(directions))
+        step_back(paths, dx, dy, walkers, rank_limbs, vertices)
         yield Tick(Unit.CALL, 1, i / len(directions))
-    corners[:, :, 0] += walkers[:, SHIFT, None]
-    counts, starts = np.zeros(size, np.int64), np.zeros(size, np.int64)
-    counts[filled], starts[filled] = walkers[:, CORNERS], np.arange(len(filled)) * corners.shape[1]
-    return gathered(corners.reshape(-1, 2), starts, counts, 2)
+    vertices[:, :, 0] += walkers["shift"][:, None]
+    counts = np.zeros(size, np.int64)
+    starts = np.zeros(size, np.int64)
+    counts[filled] = walkers["n_vertices"]
+    starts[filled] = np.arange(len(filled)) * vertices.shape[1]
+    return gathered(vertices.reshape(-1, 2), starts, counts, 2)

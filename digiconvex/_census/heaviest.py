@@ -24,7 +24,8 @@ def heaviest(weights: Array) -> Task[Array]:
     rows, width = weights.shape
     if rows > width:
         return (yield from heaviest(weights.T))[:, ::-1]
-    sums, directions = program.column_sums(weights), program.directions_of(rows, width)
+    sums = program.column_sums(weights)
+    directions = program.directions_of(rows, width)
     # A vertex that weighs nothing could be left out, so no best set needs to start there.
     groups = [
         (x, starts[first : first + _LANES])
@@ -32,7 +33,9 @@ def heaviest(weights: Array) -> Task[Array]:
         for first in range(0, len(starts), _LANES)
     ]
     costs = np.cumsum([0, *((rows - x) ** 2 for x, _ in groups)])
-    best, start, step = 0, (0, 0), thread_count()
+    best = 0
+    start = (0, 0)
+    step = thread_count()
     for first in range(0, len(groups), step):
         some = groups[first : first + step]
         if best >= np.maximum(weights[some[0][0] :], 0).sum():
@@ -43,29 +46,35 @@ def heaviest(weights: Array) -> Task[Array]:
         for (paths, _), (x, ys) in zip(jobs, some, strict=True):
             closed = paths[0, ys, 0, np.arange(len(ys))]
             if closed.max() > best:
-                best, start = int(closed.max()), (x, int(ys[closed.argmax()]))
+                best = int(closed.max())
+                start = (x, int(ys[closed.argmax()]))
     vertices = yield from _traced(sums[start[0] :], start[1], directions)
     return vertices + np.array([start[0], 0])
 
 
 def _padded(starts: Array) -> Array:
-    """Whole vectors of lanes are quicker than a few odd ones."""
+    """Repeat some, as SIMD takes a multiple of 32 lanes more quickly than a few odd ones."""
     return np.resize(starts, -(-len(starts) // 32) * 32)
 
 
 def _traced(sums: Array, y: int, directions: Array) -> Task[Array]:
     """Run one lane again, noting where each direction gains, and follow the gains back."""
     width = sums.shape[1] - 1
-    paths, gains = _started(len(sums), width, np.array([y])), []
-    work = int(program.steps_in(paths, directions).sum())
+    paths = _started(len(sums), width, np.array([y]))
+    gains = []
     for i in range(len(directions)):
         before = paths.copy()
-        extend(paths, sums, directions[i : i + 1], MAXIMISE, steps=work)
+        extend(paths, sums, directions[i : i + 1], MAXIMISE)
         gains.append(np.packbits(paths > before, bitorder="little").tobytes())
         yield Tick(Unit.CALL, 1, 1.0)
-    x, visited = 0, [(0, y)]
+    x = 0
+    visited = [(0, y)]
     for (dx, dy), gained in zip(directions[::-1].tolist(), reversed(gains), strict=True):
-        while (dx or dy) and gained[x * width + y >> 3] >> (x * width + y & 7) & 1:
+        while (dx or dy) and _bit(gained, x * width + y):
             x, y = x - dx, y - dy
             visited.append((x, y))
     return np.array(visited)
+
+
+def _bit(packed: bytes, place: int) -> int:
+    return (packed[place // 8] >> (place % 8)) & 1

@@ -8,12 +8,21 @@ the weight of the cells before y in row x. The direction (0, 0) stands for the t
 import numpy as np
 
 from .._runtime.kernel import Array, Kernel, helper, inlined, unsigned
+from .._runtime.structs import struct
 
-ADD, SUBTRACT, MAXIMISE = 1, -1, 0
-LIMB_BITS = 48  # which leaves room to multiply by a number of rows
+ADD = 1
+SUBTRACT = -1
+MAXIMISE = 0
+LIMB_BITS = 48  # which leaves bits to spare for a product with a number of rows
 _LIMB = (1 << LIMB_BITS) - 1
-# The fields of a walker, which the limbs of its rank follow.
-X, Y, LANE, SHIFT, CORNERS, RANK = range(6)
+# A walker traces one path back from its end.
+WALKER = struct(
+    x=np.int64,
+    y=np.int64,
+    lane=np.int64,
+    shift=np.int64,  # of its polygon along the rows
+    n_vertices=np.int64,  # so far
+)
 
 
 @inlined
@@ -36,22 +45,27 @@ def _weigh(sums: Array, x: int, dx: int, dy: int, first: int, weights: Array) ->
             added = sums[x + row, first + (dy * row // dx if dx else 0) + 1 :]
             for i in range(len(weights)):
                 weights[i] += added[i]
-    for i in range(len(weights) if dx == 0 else 0):
-        weights[i] -= sums[x, first + i]
+    if dx == 0:
+        for i in range(len(weights)):
+            weights[i] -= sums[x, first + i]
 
 
 @inlined
 def _add(target: Array, source: Array, factor: int, shift: int, carries: Array) -> int:
     """Add a multiple of each lane to the one `shift` further on. Return 0 unless that overflows."""
-    lanes, spilled = len(carries), 0
+    lanes = len(carries)
+    spilled = 0
     for lane in range(lanes):
         carries[lane] = 0
     for limb in range(len(target)):
         for start, to, length in ((0, shift, lanes - shift), (lanes - shift, 0, shift)):
-            into, terms, carry = target[limb, to:], source[limb, start:], carries[start:]
+            into = target[limb, to:]
+            terms = source[limb, start:]
+            carry = carries[start:]
             for lane in range(length):
                 total = into[lane] + factor * terms[lane] + carry[lane]
-                into[lane], carry[lane] = total & _LIMB, total >> LIMB_BITS
+                into[lane] = total & _LIMB
+                carry[lane] = total >> LIMB_BITS
     for lane in range(lanes):
         spilled |= carries[lane]
     return spilled
@@ -62,19 +76,29 @@ def _extend(
     paths: Array, sums: Array, dx: int, dy: int, how: int, weights: Array, carries: Array
 ) -> int:
     """Go along the direction, so that a step can repeat; or against it, to undo that."""
-    rows, width, lanes, spilled = len(paths) - abs(dx), paths.shape[1] - abs(dy), len(carries), 0
-    first, weights, is_turn = max(-dy, 0), weights[: max(width, 0)], dx == 0 and dy == 0
-    for i in range(rows if width > 0 else 0):
+    rows = len(paths) - abs(dx)
+    width = paths.shape[1] - abs(dy)
+    lanes = len(carries)
+    spilled = 0
+    first = max(-dy, 0)
+    weights = weights[: max(width, 0)]
+    is_turn = dx == 0 and dy == 0
+    is_maximum = paths.itemsize == 4  # which the compiler knows, unlike `how`
+    if width <= 0:
+        return 0
+    for i in range(rows):
         x = max(-dx, 0) + (i if (dx < 0) == (how == SUBTRACT) else rows - 1 - i)
         _weigh(sums, x, dx, dy, first, weights)
         here, there = paths[x, first:], paths[x + dx, first + dy :]
         for j in range(width):
             y = unsigned(j if dx or (dy < 0) == (how == SUBTRACT) else width - 1 - j)
-            if paths.itemsize == 4 and is_turn:
+            if is_maximum and is_turn:
                 for lane in range(lanes):
                     there[y, 0, lane] += weights[y]
-            elif paths.itemsize == 4:
-                target, source, weight = there[y, 0], here[y, 0], weights[y]
+            elif is_maximum:
+                target = there[y, 0]
+                source = here[y, 0]
+                weight = weights[y]
                 for lane in range(lanes):
                     target[lane] = max(target[lane], np.int32(source[lane] + weight))
             elif is_turn:  # a polygon that ends in this row has that many places in the box
@@ -91,7 +115,8 @@ def extend(paths: Array, sums: Array, directions: Array, how: int) -> bool:
 
     Maxima are int32, and sums are int64.
     """
-    weights, carries = np.empty(paths.shape[1], np.int32), np.empty(paths.shape[3], np.int64)
+    weights = np.empty(paths.shape[1], np.int32)
+    carries = np.empty(paths.shape[3], np.int64)
     for i in range(len(directions)):
         if _extend(paths, sums, directions[i, 0], directions[i, 1], how, weights, carries):
             return False
@@ -109,7 +134,8 @@ def _takes_step(rank: Array, before: Array, lane: int) -> bool:
     borrow = 0
     for limb in range(len(rank)):
         total = rank[limb] - before[limb, lane] + borrow
-        rank[limb], borrow = total & _LIMB, total >> LIMB_BITS
+        rank[limb] = total & _LIMB
+        borrow = total >> LIMB_BITS
     return True
 
 
@@ -122,18 +148,26 @@ def _divide(number: Array, divisor: int) -> int:
 
 
 @Kernel
-def step_back(before: Array, dx: int, dy: int, walkers: Array, corners: Array) -> None:
+def step_back(
+    before: Array, dx: int, dy: int, walkers: Array, ranks: Array, vertices: Array
+) -> None:
     """Take each walker back along one direction, by its rank among the paths that end where it is.
 
-    The paths are those before that direction. At the turn, a rank also tells the polygon's place.
+    The paths are those before that direction, and the ranks are in limbs. At the turn, a rank also
+    tells the polygon's place.
     """
     for i in range(len(walkers)):
-        walker, rank, moved = walkers[i], walkers[i, RANK:], False
+        walker = walkers[i]
         if dx == 0 and dy == 0:
-            walker[SHIFT] = _divide(rank, len(before) - walker[X])
+            walker.shift = _divide(ranks[i], len(before) - walker.x)
             continue
-        while _takes_step(rank, before[unsigned(walker[X]), unsigned(walker[Y])], walker[LANE]):
-            walker[X], walker[Y], moved = walker[X] - dx, walker[Y] - dy, True
-        if moved:
-            corners[i, walker[CORNERS], 0], corners[i, walker[CORNERS], 1] = walker[X], walker[Y]
-            walker[CORNERS] += 1
+        has_moved = False
+        while _takes_step(ranks[i], before[unsigned(walker.x), unsigned(walker.y)], walker.lane):
+            walker.x -= dx
+            walker.y -= dy
+            has_moved = True
+        if has_moved:
+            vertex = vertices[i, walker.n_vertices]
+            vertex[0] = walker.x
+            vertex[1] = walker.y
+            walker.n_vertices += 1

@@ -6,11 +6,11 @@ import numpy as np
 
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, TooLargeError, Unit
-from .._runtime.threads import run_parts
 from .kernels import extend
 
 # The work grows as the cube of the cells, and as one more power for a count by size.
-MOST_CELLS, MOST_CELLS_BY_SIZE = 128 * 128, 32 * 32
+MOST_CELLS = 128 * 128
+MOST_CELLS_BY_SIZE = 32 * 32
 UNWEIGHTED = np.empty((0, 0), np.int32)
 _SLICE = 300_000_000  # lanes of steps between two ticks
 _STEP_COST = 32  # what a step costs beside its lanes, in lanes
@@ -53,9 +53,8 @@ def run(jobs: list[tuple[Array, Array]], directions: Array, how: int) -> Task[bo
     """Extend each (paths, sums), side by side. Return False if some count needs more limbs."""
     work = np.cumsum(steps_in(jobs[0][0], directions))
     cuts = np.searchsorted(work, np.arange(_SLICE, work[-1], _SLICE))
-    extend(*jobs[0], directions[:0], how, steps=int(work[-1]))  # so that one thread compiles it
     for some, done in zip(np.split(directions, cuts), np.append(work[cuts], work[-1]), strict=True):
-        if not all(run_parts(lambda i: extend(*jobs[i], some, how, steps=0), len(jobs))):  # noqa: B023
+        if not all(extend.on_each([(*job, some, how) for job in jobs])):
             return False
         yield Tick(Unit.CALL, 1, done / max(work[-1], 1))
     return True

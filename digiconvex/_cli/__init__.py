@@ -13,12 +13,15 @@ from .. import __version__
 from .._api.misreading import ONLY_0_AND_1
 from .._files.options import FORMATS, Options
 from .._files.reader import opened
+from .._methods.counting import TESTING_METHODS
 from .._precompile import precompile
-from .._route.ladder import TESTING_METHODS
 from .output import show
 from .terminal import complain
 
-_CONVEX, _NOT_CONVEX, _ERROR, _INTERRUPTED = 0, 1, 2, 130
+_CONVEX = 0
+_NOT_CONVEX = 1
+_ERROR = 2
+_INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

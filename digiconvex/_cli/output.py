@@ -113,7 +113,8 @@ def _show_batch(name: str, entries: Entries, options: Namespace) -> bool:
     counts = np.zeros((len(entries), 2), object)
     for dimension in np.unique(dimensions):
         alike = np.flatnonzero(dimensions == dimension)
-        counts[alike] = count_batch([entries[i][1] for i in alike], None, None)
+        table = count_batch([entries[i][1] for i in alike], None, None)
+        counts[alike] = np.column_stack([table["n_points"], table["n_lattice_points"]])
     rows = []
     for (place, points), (size, total) in zip(entries, counts.tolist(), strict=True):
         facts = {"convex": size == total, "n_points": size, "dimension": points.shape[1]}

@@ -11,7 +11,7 @@ from .. import plot
 from .._api.regions import check_regions, describe_regions
 from .._files.raster import Cells
 from .._files.reader import EMPTY
-from .._regions.streams import BLOCK_BYTES
+from .._regions.stored_images import BLOCK_BYTES
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .terminal import Entries, complain, print_table, printable, save_plot, warn
@@ -46,7 +46,11 @@ def show_regions(name: str, entries: Entries, options: Namespace) -> bool:
     if not options.json:
         _print_rows(name, [*place, *columns], every, scale, options)
     if options.plot:
-        save_plot(lambda ax: plot.regions(labels, ax, padded=options.padded), False, options.plot)
+        save_plot(
+            lambda ax: plot.regions(labels, ax, padded=options.padded),
+            in_space=False,
+            path=options.plot,
+        )
     return all(row["convex"] for row in every)
 
 
@@ -68,7 +72,8 @@ def _without_thin_axes(
 
 def _scale(name: str, image: Cells, given: list[float] | None) -> dict[str, Any]:
     """Return the spacing and its unit, and say where they come from unless they were given."""
-    size, recorded = len(image.shape), image.spacing
+    size = len(image.shape)
+    recorded = image.spacing
     if size > 3:
         raise ValueError(
             f"--measure takes 2 or 3 axes, and it has {size}; --split takes times and channels "
@@ -115,7 +120,9 @@ def _objects(image: Array) -> Array:
     names, ranks = np.unique(image[cells], return_inverse=True)
     if len(names) <= 1:
         return _connected(cells)[0]
-    ranked, objects, count = np.zeros(image.shape, np.intp), np.zeros(image.shape, np.intp), 0
+    ranked = np.zeros(image.shape, np.intp)
+    objects = np.zeros(image.shape, np.intp)
+    count = 0
     ranked[cells] = ranks + 1
     for rank, box in enumerate(require("scipy.ndimage", "images").find_objects(ranked), 1):
         parts, found = _connected(ranked[box] == rank)

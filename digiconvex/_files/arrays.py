@@ -13,7 +13,7 @@ import numpy as np
 
 from .._api.input import stored_chunks
 from .options import Options, choose_dataset, doubt, guarded, listed
-from .raster import Raster, axis_kinds, require_room
+from .raster import Raster, axis_kinds, require_memory
 
 Shape = tuple[int, ...]
 PICKLED = (
@@ -22,8 +22,10 @@ PICKLED = (
 )
 ARCHIVE = "a workbook or an archive; unpack it, or save it as CSV or .npy"
 ONE_ARRAY = "it holds one array, so there is no dataset to choose"
-MOST_DEPTH, MOST_MEMBERS = 64, 10_000
-_SLOW_TO_STREAM, _MOST_CELLS_PER_BYTE = 10**11, 10**5
+MOST_DEPTH = 64
+MOST_MEMBERS = 10_000
+_SLOW_TO_STREAM = 10**11
+_MOST_CELLS_PER_BYTE = 10**5
 
 
 class Source(NamedTuple):
@@ -64,7 +66,9 @@ def choose_array(
         inside = {name: shape for name, shape in shapes.items() if name.startswith(group)}
         if group[:-1] in shapes or not inside:
             return choose_dataset(shapes, options.dataset)
-        shapes, aside, unread = inside, (), [name for name in unread if name.startswith(group)]
+        shapes = inside
+        aside = ()
+        unread = [name for name in unread if name.startswith(group)]
     likely = [name for name, shape in shapes.items() if sum(side > 1 for side in shape) > 1]
     if unread and not likely:
         raise ValueError(
@@ -102,7 +106,7 @@ def _read_array(file: Any, path: Path | None = None) -> Raster:
         raise ValueError(PICKLED)
     if path and 0 not in shape:
         return Raster(np.load(path, mmap_mode="r"), may_be_points=True)
-    require_room(shape, dtype.itemsize)
+    require_memory(shape, dtype.itemsize)
     return Raster(np.lib.format.read_array(file, allow_pickle=False), may_be_points=True)
 
 
@@ -125,8 +129,11 @@ class _Stored:
     """An array on disk, whose damage may show only as it is sliced."""
 
     def __init__(self, array: Any) -> None:
-        self._array, self.shape, self.ndim = array, array.shape, array.ndim
-        self.dtype, self.chunks = array.dtype, stored_chunks(array)
+        self._array = array
+        self.shape = array.shape
+        self.ndim = array.ndim
+        self.dtype = array.dtype
+        self.chunks = stored_chunks(array)
 
     def __getitem__(self, index: Any) -> Any:
         return guarded(lambda: self._array[index])
@@ -140,7 +147,9 @@ def text(value: Any) -> str:
 
 def stored(array: Any, names: Any, filler: Any, bytes_stored: Callable[[], int]) -> Raster:
     """Return an array of HDF5 or Zarr, given any names of its axes and value for no data."""
-    values, cells, notes = _Stored(array), math.prod(array.shape), array.attrs
+    values = _Stored(array)
+    cells = math.prod(array.shape)
+    notes = array.attrs
     if cells > _SLOW_TO_STREAM and cells > _MOST_CELLS_PER_BYTE * bytes_stored():
         raise ValueError(
             f"its {cells:,} values do not fit in memory, and nearly all are filler that would take "

@@ -5,11 +5,11 @@ import zlib
 
 import numpy as np
 
-from .._exact.arrays import as_result, translate
+from .._integers.arrays import as_result, translate
 from .._runtime.digits import parsed
 from .._runtime.kernel import Array
 from .fields import short
-from .raster import Raster, require_room
+from .raster import Raster, require_memory
 
 _VOL_HEADER = re.compile(rb"((?:[A-Za-z][\w-]*: .*\n){3,64})\.\r?\n")
 _CHAIN = re.compile(r"([+-]?\d+)[ \t]+([+-]?\d+)[ \t]+(\d+)", re.ASCII)
@@ -33,8 +33,9 @@ def read_vol(data: bytes) -> Raster:
         raise ValueError("its .vol header lacks a size X, Y or Z")
     x, y, z = (int(fields[axis]) for axis in "XYZ")
     dtype = np.dtype("<u8" if "Lvoxel-Size" in fields else "u1")
-    require_room((x, y, z), dtype.itemsize)
-    size, voxels = x * y * z * dtype.itemsize, data[header.end() :]
+    require_memory((x, y, z), dtype.itemsize)
+    size = x * y * z * dtype.itemsize
+    voxels = data[header.end() :]
     if fields.get("Version") == "3":
         try:
             unpacker = zlib.decompressobj()

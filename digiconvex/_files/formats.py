@@ -108,7 +108,9 @@ def _listed_sets(data: bytes, name: str, format: str | None) -> Sets | None:
         if is_qhull and not name.endswith(sized.LATTE_ENDINGS):
             raise ValueError("it is input for Qhull; remove its first two lines")
     is_chain = format == "freeman" or (not format and name.endswith(".fc"))
-    if is_chain or (not format and digital.read_chains(list(islice(_filled(data), 2)), False)):
+    if is_chain or (
+        not format and digital.read_chains(list(islice(_filled(data), 2)), certain=False)
+    ):
         return digital.read_chains(list(_filled(data)), is_chain)
     return sized.read_sized(_filled(data), name, format)
 

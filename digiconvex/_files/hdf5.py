@@ -31,7 +31,9 @@ def members(group: Any) -> Iterator[tuple[str, Any, bool]]:
 
     A broken link gives None.
     """
-    h5py, seen, count = require("h5py", "volumes"), {group.id}, 0
+    h5py = require("h5py", "volumes")
+    seen = {group.id}
+    count = 0
     direct: list[tuple[str, Any, str]] = [(key, group, key) for key in reversed(list(group))]
     linked: list[tuple[str, Any, str]] = []  # these wait, so that objects go by their own paths
     for waiting in (direct, linked):
@@ -80,7 +82,9 @@ def read_hdf5(source: Source, options: Options) -> Raster:
 def _chosen(file: Any, options: Options) -> Any:
     if options.dataset and _holds_numbers(dataset := _opened(file, options.dataset)):
         return dataset
-    shapes, linked, unread = {}, set(), []
+    shapes = {}
+    linked = set()
+    unread = []
     is_netcdf = False  # other files may mean something else by "coordinates"
     coordinates = coordinates_named("", file.attrs)
     for path, item, is_linked in members(file):
@@ -119,7 +123,8 @@ def _filler(dataset: Any) -> Any:
 
 def require_whole(dataset: Any, depth: int = 0) -> None:
     """Refuse what HDF5 would fill in without a word, or could not unpack within bounds."""
-    h5py, layout = require("h5py", "volumes"), dataset.id.get_create_plist()
+    h5py = require("h5py", "volumes")
+    layout = dataset.id.get_create_plist()
     filters = [layout.get_filter(i) for i in range(layout.get_nfilters())]
     for number, _, _, name in filters:
         if not h5py.h5z.filter_avail(number):
@@ -127,8 +132,8 @@ def require_whole(dataset: Any, depth: int = 0) -> None:
         if not h5py.h5z.filter_avail(number):
             raise ValueError(f"its filter {number} ({text(name)}) is unknown; save it with gzip")
     if any(number == _DEFLATE for number, *_ in filters):
-        room = dataset.id.get_num_chunks() * math.prod(dataset.chunks) * dataset.dtype.itemsize
-        if dataset.id.get_storage_size() > 2 * room + 256 * dataset.id.get_num_chunks():
+        declared = dataset.id.get_num_chunks() * math.prod(dataset.chunks) * dataset.dtype.itemsize
+        if dataset.id.get_storage_size() > 2 * declared + 256 * dataset.id.get_num_chunks():
             raise ValueError("its chunks hold more than their declared size, so it is damaged")
     left = dataset.nbytes
     for name, start, size in dataset.external or ():
@@ -141,14 +146,17 @@ def require_whole(dataset: Any, depth: int = 0) -> None:
 
 def _require_sources(dataset: Any, depth: int) -> None:
     """Past a source's end, HDF5 would read zeros or other data."""
-    shapes, home = {}, Path(dataset.file.filename)
+    shapes = {}
+    home = Path(dataset.file.filename)
     layout = dataset.id.get_create_plist()
     for i in range(layout.get_virtual_count()):
-        name, path = layout.get_virtual_filename(i), layout.get_virtual_dsetname(i)
+        name = layout.get_virtual_filename(i)
+        path = layout.get_virtual_dsetname(i)
         if (name, path) not in shapes:
             shapes[name, path] = _source_shape(home, name, path, depth)
         try:
-            needed, shape = layout.get_virtual_vspace(i).get_select_npoints(), shapes[name, path]
+            needed = layout.get_virtual_vspace(i).get_select_npoints()
+            shape = shapes[name, path]
             there = layout.get_virtual_srcspace(i)
             last = there.get_select_bounds()[1] if there.shape else ()  # else all of it is taken
         except (RuntimeError, ValueError):  # it is empty, or ends wherever its source does

@@ -127,7 +127,8 @@ def _is_text(row: list[str], width: int) -> bool:
 def _refuse_unclear_index(
     line: Line, header: list[str], rows: list[list[str]], delimiter: str
 ) -> None:
-    width, named = len(_trimmed(rows[0])), len(_trimmed(header))
+    width = len(_trimmed(rows[0]))
+    named = len(_trimmed(header))
     firsts = [row[0] for row in rows]
     counts_up = any(firsts == [str(i + start) for i in range(len(rows))] for start in (0, 1))
     indented = delimiter == " " and line.text[0] in ' "'
@@ -157,13 +158,15 @@ def _default(names: list[str], row: list[str]) -> list[int]:
     """Take every column but the empty margins and an index."""
     names = (names + [""] * len(row))[: len(row)] if names else []
     used = [i for i, field in enumerate(row) if field or (names and names[i])]
-    roles, taken = [BLANK] * len(row), 0
+    roles = [BLANK] * len(row)
+    taken = 0
     for i in range(used[0], used[-1] + 1):
         unnamed = names and re.fullmatch(r"|Unnamed: [\d.]+", names[i])
         if unnamed and taken == 0 and i < used[-1]:
             roles[i] = SKIPPED
         else:
-            roles[i], taken = taken, taken + 1
+            roles[i] = taken
+            taken = taken + 1
     return roles
 
 

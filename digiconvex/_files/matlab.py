@@ -15,7 +15,7 @@ from .._runtime.lazy import require
 from . import hdf5
 from .arrays import Source, choose_array, require_few, text
 from .options import Options
-from .raster import Raster, require_room
+from .raster import Raster, require_memory
 
 _NUMBERS = ("double", "single", "logical", "int", "uint", "sparse")
 
@@ -44,7 +44,7 @@ def read_matlab(source: Source, options: Options) -> Raster:
     name = choose_array(shapes, options._replace(dataset=wanted), nested, unread)
     if not hasattr(values := variables[name].load(), "toarray"):
         return Raster(values, may_be_points=True)
-    require_room(values.shape, values.dtype.itemsize)
+    require_memory(values.shape, values.dtype.itemsize)
     values = values.tocsc()
     values.check_format()  # or `toarray` could write out of bounds
     return Raster(values.toarray())
@@ -56,7 +56,8 @@ def _in_stream(library: Any, file: Any, only: str | None) -> Iterator[_Variable]
         try:
             _, shape, kind = library.whosmat(part)[0]
         except TypeError:
-            shape, kind = None, "object"
+            shape = None
+            kind = "object"
         if not name or name.startswith("__") or kind == "char":  # the first two are MATLAB's own
             continue
         if kind.startswith(_NUMBERS):
@@ -68,7 +69,7 @@ def _in_stream(library: Any, file: Any, only: str | None) -> Iterator[_Variable]
 
 
 def _load_numbers(library: Any, part: Any, name: str, shape: tuple[int, ...], kind: str) -> Any:
-    require_room(shape, 1 if kind in ("logical", "uint8", "int8") else 8)
+    require_memory(shape, 1 if kind in ("logical", "uint8", "int8") else 8)
     values = library.loadmat(part)[name]
     return values.astype(bool) if kind == "logical" else values
 
@@ -124,7 +125,7 @@ def _in_item(name: str, item: Any) -> Iterator[_Variable]:
 
 
 def _load_dataset(dataset: Any, kind: str) -> Any:
-    require_room(dataset.shape, dataset.dtype.itemsize)
+    require_memory(dataset.shape, dataset.dtype.itemsize)
     hdf5.require_whole(dataset)
     return dataset[()].T != 0 if kind == "logical" else dataset[()].T
 

@@ -10,11 +10,13 @@ import numpy as np
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .options import Options, doubt
-from .raster import SPACE, Raster, require_room
+from .raster import SPACE, Raster, require_memory
 
 # Pillow's `open` guards against size by a fixed number of pixels; its plugins leave that to us.
 _PLUGINS = {b"\x89": "Png", b"B": "Bmp", b"G": "Gif", b"P": "Ppm"}
-_PNG_DEPTH, _PNG_COLOUR = 24, 25  # places in the header
+# Places in the header
+_PNG_DEPTH = 24
+_PNG_COLOUR = 25
 _BMP_HEADER = 14  # the place of its size
 
 
@@ -33,9 +35,10 @@ def read_picture(file: BinaryIO, options: Options) -> Raster:
     name = _PLUGINS[data[:1]]
     opener = getattr(require(f"PIL.{name}ImagePlugin", "images"), f"{name}ImageFile")
     with opener((_Gif if name == "Gif" else io.BytesIO)(data)) as image:
-        frames, bands = getattr(image, "n_frames", 1), len(image.getbands())
+        frames = getattr(image, "n_frames", 1)
+        bands = len(image.getbands())
         wide = image.mode[0] in "IF" or bands > 1
-        require_room((frames,) * (frames > 1) + image.size[::-1], 8 if wide or frames > 1 else 1)
+        require_memory((frames,) * (frames > 1) + image.size[::-1], 8 if wide or frames > 1 else 1)
         if name == "Png":
             return _read_png(image, data, options.labels)
         if name == "Ppm":
@@ -53,7 +56,8 @@ def _tinted(bmp: bytes) -> bytes:
 
 def _read_png(image: Any, data: bytes, labels: bool) -> Raster:
     """Pillow stretches 2 and 4 bits to 8, cuts colours of 16, and skips checksums unless asked."""
-    depth, frames = data[_PNG_DEPTH], getattr(image, "n_frames", 1)
+    depth = data[_PNG_DEPTH]
+    frames = getattr(image, "n_frames", 1)
     if frames > 1 and depth == 16:
         raise ValueError("it is an animation of 16 bits; save it as a TIFF stack")
     type(image)(io.BytesIO(data)).verify()
@@ -77,7 +81,8 @@ def _read_netpbm(image: Any, data: bytes) -> Raster:
         return Raster(np.asarray(image).view(np.uint8) != 0, backgrounds=[[0], [1]])
     most = details[1] if decoder != "raw" else 255 if image.mode != "I" else 65535
     shape = (*image.size[::-1], len(image.getbands()))
-    dtype, size = np.dtype(np.uint8 if most < 256 else np.uint16), math.prod(shape)
+    dtype = np.dtype(np.uint8 if most < 256 else np.uint16)
+    size = math.prod(shape)
     if decoder == "ppm_plain":
         words = re.sub(rb"#[^\r\n]*", b" ", data[start:]).split()
         values = np.fromiter(map(int, words[:size]), np.int64)
@@ -92,20 +97,24 @@ def _read_netpbm(image: Any, data: bytes) -> Raster:
         )
     if has_more:
         doubt("only its first picture is read; save the others by themselves")
-    return merged_colours(values.astype(dtype).reshape(shape), False)
+    return merged_colours(values.astype(dtype).reshape(shape), has_alpha=False)
 
 
 def _decoded(image: Any, labels: bool) -> Raster:
     if (frames := getattr(image, "n_frames", 1)) > 1:
         pictures = [image.seek(i) or np.asarray(image.convert("RGBA")) for i in range(frames)]
-        return merged_colours(np.stack(pictures), True)._replace(axes=("time", SPACE, SPACE))
-    pixels, key = np.asarray(image), image.info.get("transparency")
+        return merged_colours(np.stack(pictures), has_alpha=True)._replace(
+            axes=("time", SPACE, SPACE)
+        )
+    pixels = np.asarray(image)
+    key = image.info.get("transparency")
     if image.mode == "P":
         shades = image.crop((0, 0, 256, 1))
         shades.putdata(range(256))
         return _indexed(pixels, np.asarray(shades.convert("RGBA"))[0], labels)
     if pixels.dtype == bool:
-        pixels, key = pixels.view(np.uint8) != 0, key and True  # Pillow's true is 255
+        pixels = pixels.view(np.uint8) != 0
+        key = key and True  # Pillow's true is 255
     if key is not None:
         return _keyed(pixels.reshape(*pixels.shape[:2], -1), key)
     return merged_colours(pixels, pixels.shape[2] in (2, 4)) if pixels.ndim == 3 else Raster(pixels)
@@ -114,12 +123,13 @@ def _decoded(image: Any, labels: bool) -> Raster:
 def _keyed(pixels: Array, key: Any) -> Raster:
     """Make one colour transparent. The last axis runs over the channels."""
     visible = (pixels != key).any(axis=-1, keepdims=True)
-    return merged_colours(np.concatenate([pixels, visible], axis=-1), True)
+    return merged_colours(np.concatenate([pixels, visible], axis=-1), has_alpha=True)
 
 
 def _indexed(indices: Array, palette: Array, labels: bool) -> Raster:
     """A palette's indices are labels, but a mask goes by the colours."""
-    clear, black = palette[:, 3] == 0, palette[:, :3].max(axis=1) == 0
+    clear = palette[:, 3] == 0
+    black = palette[:, :3].max(axis=1) == 0
     hidden = clear[indices] if clear.any() else None
     is_clear = hidden is not None and hidden.any()
     if is_clear and (labels or (black | clear)[indices].all()):  # a black drawing counts too

@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._api.input import as_integers, as_labels
-from .._regions.streams import BLOCK_BYTES
+from .._regions.stored_images import BLOCK_BYTES
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .lengths import as_length, is_sheared
 from .options import Options, doubt
 
-SPACE, UNNAMED = "space", "unnamed"
+SPACE = "space"
+UNNAMED = "unnamed"
 _AXIS_NAMES = {
     "time": r"t|(\w+_)?times?|time_?(point|step)s?|frames?",
     "channel": r"c|ch|channels?|bands?|wavelengths?|displacement|coordinate",
@@ -54,7 +55,7 @@ def space_last(dimension: int) -> list[str]:
     return ([UNNAMED] * dimension + [SPACE] * 3)[-dimension:]
 
 
-def require_room(shape: Sequence[int], item_size: int) -> None:
+def require_memory(shape: Sequence[int], item_size: int) -> None:
     """Refuse to unpack what would not fit, along with a copy and a mask."""
     if not memory.fits(math.prod(map(int, shape)) * (2 * item_size + 1)):
         raise ValueError(
@@ -66,7 +67,7 @@ def require_room(shape: Sequence[int], item_size: int) -> None:
 def loaded(values: Any) -> Array:
     if type(values) is np.ndarray:
         return values
-    require_room(values.shape, values.dtype.itemsize)
+    require_memory(values.shape, values.dtype.itemsize)
     return np.array(values[...])
 
 
@@ -77,14 +78,19 @@ class Cells:
         self, raster: Raster, fixed: dict[int, int], background: Sequence[int], labels: bool
     ) -> None:
         self._raster = raster
-        self.stored, self._hidden, self._fixed = raster.values, raster.hidden, fixed
-        self._background, self._labels, self._fillers = background, labels, raster.fillers
+        self.stored = raster.values
+        self._hidden = raster.hidden
+        self._fixed = fixed
+        self._background = background
+        self._labels = labels
+        self._fillers = raster.fillers
         self._free = [axis for axis in range(len(self.stored.shape)) if axis not in fixed]
         self.shape = self._kept(self.stored.shape)
         self.chunks = self._kept(getattr(self.stored, "chunks", None))
         self.strides = self._kept(getattr(self.stored, "strides", None))
         self.dtype = self._converted(np.zeros(1, self.stored.dtype)).dtype
-        self.spacing, self.unit = self._spacing(raster), raster.unit
+        self.spacing = self._spacing(raster)
+        self.unit = raster.unit
         self.names: dict[int, str] | None = None  # of the labels, if this is one layer of segments
         if raster.segments and len(self._free) <= 3:
             own = next(iter(fixed.values()), 0)  # Slicer puts the layers on the first axis
@@ -138,7 +144,7 @@ class Cells:
         return cells if self._hidden is None else cells * ~self._hidden[tuple(index)]
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
-        require_room(self.shape, self.stored.dtype.itemsize)
+        require_memory(self.shape, self.stored.dtype.itemsize)
         cells = self[...]
         return cells if type(self.stored) is np.ndarray or cells.flags.owndata else cells.copy()
 
@@ -202,14 +208,16 @@ def _can_hold(dtype: np.dtype[Any], value: int) -> bool:
 
 def _background(raster: Raster) -> Sequence[int]:
     """Choose the background by the image's frame, and warn unless that is beyond doubt."""
-    values, usual = raster.values, raster.backgrounds[0]
+    values = raster.values
+    usual = raster.backgrounds[0]
     if 0 in values.shape or (raster.may_be_points and values.dtype == bool):
         return usual
     frame = _filled(_frame(values), raster.fillers, next(iter(usual), 0))
     if raster.hidden is not None and _frame(raster.hidden).any():
         return usual
     names, counts = np.unique(as_labels(frame), return_counts=True)
-    common, settle = int(names[counts.argmax()]), "background={0} (--background {0})"
+    common = int(names[counts.argmax()])
+    settle = "background={0} (--background {0})"
     if common not in usual and counts.max() >= _MOST_OF_A_FRAME * len(frame):
         for choice in raster.backgrounds[1:]:
             if common in choice:

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._api.inequalities import Inequalities
 from .._api.input import MAX_DIMENSION, as_source
-from .._exact.arrays import as_result
+from .._integers.arrays import as_result
 from .._runtime.kernel import Array
 from . import formats, volumes
 from .arrays import Source

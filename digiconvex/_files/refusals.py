@@ -47,7 +47,8 @@ def refuse_known(head: bytes, is_table: bool) -> None:
     if re.match(rb"\x80[\x02-\x05]|\(?[dl]p0\n|cnumpy", head):
         raise ValueError(PICKLED)
     text = head.lstrip().replace(b"\r\n", b"\n")
-    binary, textual = _BINARY if b"\0" in head else {}, {} if is_table else _TEXT
+    binary = _BINARY if b"\0" in head else {}
+    textual = {} if is_table else _TEXT
     for signatures, start in ((binary, head), (textual, text)):
         for signature, what in signatures.items():
             if re.match(signature, start, re.DOTALL | re.MULTILINE):

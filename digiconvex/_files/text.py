@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._exact.arrays import as_result
+from .._integers.arrays import as_result
 from .._runtime.kernel import Array
 from . import fields
 from .layout import CHOOSE, Layout, LineError, find_layout
@@ -91,16 +91,19 @@ def _refuse_summaries(data: bytes, layout: Layout) -> None:
 
 
 def _parse_rows(data: bytes, layout: Layout) -> Array:
-    text, roles = np.frombuffer(data, np.uint8), np.array(layout.roles)
+    text = np.frombuffer(data, np.uint8)
+    roles = np.array(layout.roles)
     shape = (data.count(b"\n", layout.start), max(layout.roles) + 1)
-    rows, wide = np.zeros(shape, np.int64), {}
+    rows = np.zeros(shape, np.int64)
+    wide = {}
     thousands = ("." in layout.thousands) + 2 * ("," in layout.thousands)
-    found, at = 0, layout.start
+    found = 0
+    at = layout.start
     rounded = None  # the first number that lacks digits; once there is one, the kernel takes them
     while at < len(data):
         if len(data) >= _WORTH_KERNEL:
             arguments = text, at, ord(layout.delimiter), thousands, roles, rows[found:]
-            plain, at = parse_lines(*arguments, fields.REFUSED_FROM if rounded else 0, steps=np.inf)
+            plain, at = parse_lines(*arguments, fields.REFUSED_FROM if rounded else 0)
             found += plain
             if at == len(data):
                 break
@@ -116,7 +119,8 @@ def _parse_rows(data: bytes, layout: Layout) -> Array:
             wide[found] = row
         elif row:
             rows[found] = row
-        found, at = found + bool(row), end + 1
+        found = found + bool(row)
+        at = end + 1
     if rounded:
         doubt(fields.may_be_rounded(rounded))
     rows = rows[:found].astype(object) if wide else rows[:found]

@@ -3,7 +3,8 @@
 from .._runtime.kernel import Array, Kernel, helper, inlined
 
 # What each column holds, if not the index of a coordinate.
-SKIPPED, BLANK = -1, -2
+SKIPPED = -1
+BLANK = -2
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _COMMA, _MINUS, _POINT, _ZERO = b'\t\n "#+,-.0'
 _E = ord("e")
 _NOT_PLAIN = -1
@@ -35,7 +36,8 @@ def _number(
     start = at = at + (text[at] == _MINUS or text[at] == _PLUS)
     value = 0
     while _digit(text, at) >= 0 and at - start < 18:
-        value, at = 10 * value + _digit(text, at), at + 1
+        value = 10 * value + _digit(text, at)
+        at = at + 1
     if at == start:
         return 0, _NOT_PLAIN
     mark = text[at]
@@ -44,12 +46,14 @@ def _number(
     first = at = at + (mark | 32 != _E)
     while _digit(text, at) >= 0:
         at += 1
-    last, shift = at, 0
+    last = at
+    shift = 0
     if text[at] | 32 == _E:
         at += 1 + (text[at + 1] == _PLUS)
         digits = at
         while _digit(text, at) >= 0 and at - digits < 3:
-            shift, at = 10 * shift + _digit(text, at), at + 1
+            shift = 10 * shift + _digit(text, at)
+            at = at + 1
         if at == digits:
             return 0, _NOT_PLAIN
     elif last - first == 3 and thousands >> (mark == _COMMA) & 1:
@@ -123,6 +127,7 @@ def parse_lines(
             end = _line(text, at, delimiter, thousands, roles, rows[found], rounded_below)
             if end == _NOT_PLAIN:
                 break
-            at, found = end, found + 1
+            at = end
+            found = found + 1
         at += 1
     return found, at

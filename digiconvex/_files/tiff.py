@@ -13,9 +13,13 @@ from . import tiff_pages
 from .lengths import as_unit, converted, in_one_unit, is_metric
 from .options import Options, choose_dataset, doubt
 from .pictures import merged_colours, packed
-from .raster import SPACE, UNNAMED, Raster, require_room, space_last
+from .raster import SPACE, UNNAMED, Raster, require_memory, space_last
 
-_WHITE_IS_ZERO, _RGB, _PALETTE, _CMYK, _YCBCR = 0, 2, 3, 5, 6
+_WHITE_IS_ZERO = 0
+_RGB = 2
+_PALETTE = 3
+_CMYK = 5
+_YCBCR = 6
 _TIFF_AXES = {
     "T": "time",
     "C": "channel",
@@ -55,7 +59,7 @@ def read_tiff(file: BinaryIO, options: Options) -> Raster:
         every = [series for series in tiff.series if not series.keyframe.is_mask]
         chosen = _chosen_series(every, options.dataset)
         shape = (len(chosen),) * (len(chosen) > 1) + chosen[0].shape
-        require_room(shape, chosen[0].dtype.itemsize * (3 if "S" in chosen[0].axes else 1))
+        require_memory(shape, chosen[0].dtype.itemsize * (3 if "S" in chosen[0].axes else 1))
         tiff_pages.require_whole(tiff, chosen)
         rasters = [_from_series(series, is_described=is_described) for series in chosen]
         rasters = [_calibrated(raster, calibration, options) for raster in rasters]
@@ -146,7 +150,8 @@ def _calibrated(raster: Raster, notes: dict[str, Any], options: Options) -> Rast
 
 
 def _from_series(series: Any, *, is_described: bool) -> Raster:
-    page, letters = series.keyframe, series.axes
+    page = series.keyframe
+    letters = series.axes
     try:
         values = series.asarray()
     except (ValueError, ImportError):
@@ -159,7 +164,8 @@ def _from_series(series: Any, *, is_described: bool) -> Raster:
         )
     alphas = [i - len(page.extrasamples) for i, kind in enumerate(page.extrasamples) if kind]
     if "S" in letters:
-        in_planes, is_colour = letters[-1] != "S", page.photometric in (_RGB, _CMYK, _YCBCR)
+        in_planes = letters[-1] != "S"
+        is_colour = page.photometric in (_RGB, _CMYK, _YCBCR)
         # tifffile stores a stack of three or four slices as separate colour planes.
         if series.kind == "shaped" and in_planes and page.photometric != _CMYK:
             letters = letters.replace("S", "Q")

@@ -18,9 +18,10 @@ from .arrays import ARCHIVE, Source
 from .inflating import OPENERS, OVERSIZED
 from .lengths import in_one_unit
 from .options import Options, guarded
-from .raster import SPACE, UNNAMED, Raster, require_room
+from .raster import SPACE, UNNAMED, Raster, require_memory
 
-NIFTI, MGH = rb".{344}n\+1\0|.{4}n\+2\0", rb"\0\0\0\x01(\0\0..){4}\0\0\0[\0-\x0a]"
+NIFTI = rb".{344}n\+1\0|.{4}n\+2\0"
+MGH = rb"\0\0\0\x01(\0\0..){4}\0\0\0[\0-\x0a]"
 NIFTI_PAIR = rb".{344}ni1\0|.{4}ni2\0"  # the header, whose voxels are in a file beside it
 _AXES = (SPACE, SPACE, SPACE, "time", "channel", UNNAMED, UNNAMED)
 _MOST_NOTES = 1 << 28  # bytes before the voxels
@@ -94,7 +95,7 @@ def _read_nifti(stream: Any, head: bytes, *, is_pair: bool) -> Raster:
         header.set_data_offset(header.get_data_offset() or header.single_vox_offset)
     voxels = nibabel.arrayproxy.ArrayProxy(stream, header, mmap=False)
     is_scaled = (voxels.slope, voxels.inter) != (1, 0)
-    require_room(voxels.shape, 16 if is_scaled else voxels.dtype.itemsize)
+    require_memory(voxels.shape, 16 if is_scaled else voxels.dtype.itemsize)
     values = np.asarray(voxels.get_unscaled())
     values = _scaled(values, float(voxels.slope), float(voxels.inter)) if is_scaled else values
     unit = {1: "m", 2: "mm", 3: "um"}.get(int(header["xyzt_units"]) & 7, "")
@@ -119,10 +120,11 @@ def _scaled(stored: Array, slope: float, intercept: float) -> Array:
 
 
 def _read_mgh(stream: Any, head: bytes) -> Raster:
-    require_room(struct.unpack(">4i", head[4:20]), 4)
+    require_memory(struct.unpack(">4i", head[4:20]), 4)
     image = require("nibabel", "volumes").MGHImage.from_stream(stream)
     values = np.asarray(image.dataobj).copy("K")
-    spacing, directions = image.header.get_zooms(), image.affine[:3, :3].T.tolist()
+    spacing = image.header.get_zooms()
+    directions = image.affine[:3, :3].T.tolist()
     return Raster(values, _AXES[: values.ndim], spacing=spacing, unit="mm", directions=directions)
 
 
@@ -136,7 +138,7 @@ def read_nrrd(source: Source, options: Options) -> Raster:
                 f"its header has {len(header[field])} {field} for {size} axes; mend it"
             )
     item_size = 1 if re.search("char|8", header["type"]) else 8
-    require_room(header["sizes"], item_size)
+    require_memory(header["sizes"], item_size)
     data = _nrrd_data(header, source, item_size * math.prod(map(int, header["sizes"])))
     values = nrrd.read_data(header, data)
     if data.read(1):
@@ -158,7 +160,8 @@ def _nrrd_data(header: dict[str, Any], source: Source, most: int) -> io.BytesIO:
 
     pynrrd would inflate any amount.
     """
-    file, encoding = source.file, header["encoding"]
+    file = source.file
+    encoding = header["encoding"]
     if name := header.pop("data file", header.pop("datafile", None)):
         if not (path := Path(source.path or "").parent / name).is_file():
             raise ValueError(f"its data is in {name}, which is gone; put that back beside it")
@@ -170,7 +173,9 @@ def _nrrd_data(header: dict[str, Any], source: Source, most: int) -> io.BytesIO:
         return io.BytesIO(file.read())
     skipped = header.get("byte skip", header.get("byteskip", 0))
     most += _MOST_NOTES if skipped < 0 else min(skipped, _MOST_NOTES)
-    header["encoding"], data, stream = "raw", io.BytesIO(), OPENERS[encoding](file)
+    header["encoding"] = "raw"
+    data = io.BytesIO()
+    stream = OPENERS[encoding](file)
     try:
         while data.write(stream.read1(1 << 24)):
             if data.tell() > most:
@@ -188,7 +193,8 @@ def _nrrd_spacing(header: dict[str, Any]) -> tuple[list[float], str]:
     units = header.get("space units", header.get("units", ()))
     if "space directions" not in header:
         return in_one_unit(header.get("spacings", ()), units)
-    spacing, unit = [], ""
+    spacing = []
+    unit = ""
     for row in _directions(header):
         parts, unit = in_one_unit(row, units)
         spacing.append(math.hypot(*(part for part, own in zip(parts, row, strict=False) if own)))

@@ -27,7 +27,7 @@ from .arrays import (
 from .inflating import require_within
 from .lengths import in_one_unit
 from .options import Options
-from .raster import Raster, require_room
+from .raster import Raster, require_memory
 
 MARKS = ("zarr.json", ".zarray", ".zgroup")
 _SPARE_BYTES = 1 << 16  # for the headers that one codec leaves to the next
@@ -62,7 +62,7 @@ def root_in(archive: zipfile.ZipFile) -> str | None:
 
 
 def read_zip(source: Source, archive: zipfile.ZipFile, root: str, options: Options) -> Raster:
-    require_room([max(member.file_size for member in archive.infolist())], 1)
+    require_memory([max(member.file_size for member in archive.infolist())], 1)
     store = require("zarr.storage", "volumes").ZipStore(source.on_disk(), mode="r")
     source.cleanup.callback(store.close)
     return _read(store, root, options, None)
@@ -124,14 +124,17 @@ def _require_filled_shards(array: Any) -> None:
 
 def _chosen(root: Any, options: Options) -> tuple[Any, _Level | None]:
     """A name may be that of an array, or of a group that holds one or a pyramid."""
-    node, path = root, ""
+    node = root
+    path = ""
     levels: dict[str, _Level] = {}
     for key in filter(None, (options.dataset or "").split("/")):
         if hasattr(node, "shape") or key not in node:
-            node, path = root, ""  # so that the error lists all there is
+            node = root
+            path = ""  # so that the error lists all there is
             break
         levels |= {f"{path}/{name}": level for name, level in _levels(node.attrs).items()}
-        node, path = node[key], f"{path}/{key}"
+        node = node[key]
+        path = f"{path}/{key}"
     found = {}
     coordinates = set() if hasattr(node, "shape") else coordinates_named(path, node.attrs)
     for name, array, level in _arrays(node, path, levels.get(path)):
@@ -171,9 +174,11 @@ def _levels(notes: Any) -> dict[str, _Level]:
     notes = notes["ome"] if isinstance(notes.get("ome"), Mapping) else notes
     if not (pyramids := notes.get("multiscales")):
         return {}
-    pyramid, levels = pyramids[0], {}
+    pyramid = pyramids[0]
+    levels = {}
     for dataset in pyramid["datasets"]:
-        steps, axes = dataset.get("coordinateTransformations", []), pyramid.get("axes", "tczyx")
+        steps = dataset.get("coordinateTransformations", [])
+        axes = pyramid.get("axes", "tczyx")
         if systems := pyramid.get("coordinateSystems"):  # the others lead on from the level's own
             output = steps[0].get("output") if steps else None
             name = output.get("name") if isinstance(output, dict) else output
@@ -236,7 +241,8 @@ def _checked(codec: Any, most: int) -> Any:
         return decode(data, out)
 
     async def in_version_3(pairs: Any) -> Any:
-        pairs, name = list(pairs), codec.to_dict()["name"].removeprefix("numcodecs.")
+        pairs = list(pairs)
+        name = codec.to_dict()["name"].removeprefix("numcodecs.")
         for data in (data for data, _ in pairs if data is not None):
             await asyncio.to_thread(require_within, name, data.as_numpy_array(), most)
         return await decode(pairs)

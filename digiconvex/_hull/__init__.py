@@ -1,8 +1,8 @@
-"""Convex hulls in any dimension, by their facets or by linear programming.
+"""The hull stage: from runs or points to a `HullRecord`, for many sets at a time.
 
-The paper's section 3 assumes both a hull and a test of membership in it; this package gives them.
+`hulls_of` is the way in. The plane has a monotone chain, 3D has quickhull on triangles, and more
+dimensions have quickhull on facets of any shape. The paper's section 3 takes the hull as given.
 
-Invariants: a `Polytope` is full-dimensional in a frame of its own. A row is a point with a 1
-appended, and a plane's product with a row is at most 0 on its inner side. Coplanar pieces are one
-facet.
+Invariant: a set must span its space, or be a single point on a line. Any other is turned down as
+FLAT, so the basis stage comes first.
 """

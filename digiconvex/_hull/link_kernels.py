@@ -1,4 +1,4 @@
-"""Making neighbours of the facets around a new point, which none of them lists yet.
+"""Making neighbours of the facets of the ring, which do not list the new point yet.
 
 Two simplices meet in a ridge if they share all their points but one, which a hash table finds. A
 pair with any other facet is tried on bit sets.
@@ -7,78 +7,91 @@ pair with any other facet is tried on bit sets.
 import numpy as np
 
 from .._runtime.intrinsics.integers import hashed, leading_zeros, lowest_bit, popcount, word
-from .._runtime.kernel import Array, helper, inlined, terse, unsigned
+from .._runtime.kernel import Array, helper, inlined, not_unrolled, unsigned
 from .._runtime.status import CROWDED, DONE, FULL
-from .workspace import (
-    CLOCK,
-    LENGTH,
-    LOCAL,
-    NEIGHBOURS,
-    POINTS,
-    RANK,
-    RING,
-    STAMP,
-    WORK,
-    Workspace,
-    append,
-    items,
-)
+from .workspace import Workspace, append, places_of
 
 # Trying pairs cannot be interrupted, so it is refused past this many.
 _MOST_PAIRS = 1 << 28
 _ONE = np.uint64(1)
+_FREE = -1  # a slot of the hash table that holds no key
 
 
-@terse
+@not_unrolled
 def _number_points(hull: Workspace, ring: int) -> int:
     """Number the points that the ring's facets hold, and return how many there are."""
-    hull.counters[CLOCK] += 1
-    marks, clock, count = hull.marks, hull.counters[CLOCK], 0
+    hull.state[0].clock += 1
+    clock = hull.state[0].clock
+    count = 0
     for i in range(ring):
-        for at in items(hull.table, hull.table[i, RING], POINTS):
-            point = unsigned(hull.pool[at])
-            is_new = int(marks[point, STAMP] != clock)  # a branch would be mispredicted
-            marks[point, LOCAL] += (count - marks[point, LOCAL]) * is_new
-            marks[point, STAMP], count = clock, count + is_new
+        for place in places_of(hull.members, hull.ring[i]):
+            point = hull.points[unsigned(hull.pool[place])]
+            is_new = int(point.stamp != clock)
+            point.number += (count - point.number) * is_new  # an `if` would be mispredicted
+            point.stamp = clock
+            count += is_new
     return count
 
 
 @inlined
 def _link(hull: Workspace, a: int, b: int) -> bool:
-    return append(hull, a, NEIGHBOURS, b) and append(hull, b, NEIGHBOURS, a)
+    return append(hull, hull.neighbours, a, b) and append(hull, hull.neighbours, b, a)
 
 
-@terse
-def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
-    """Link the ring from `start` on. A key lists points' numbers, `width` bits each.
+@inlined
+def _key_of(hull: Workspace, facet: int, width: int) -> int:
+    """Pack the numbers of a facet's points into a word, `width` bits each.
 
-    With a width of 0, it has a bit for each number instead.
+    All facets list their points in the order of their insertion, so equal sets give equal keys.
+    With a width of 0, the key has a bit for each number instead.
     """
-    length, slots, found = hull.counters[RANK] - 2, hull.scratch, 0
+    key = 0
+    for place in places_of(hull.members, facet):
+        number = int(hull.points[unsigned(hull.pool[place])].number)
+        key = (key << width) | (number if width else 1 << number)
+    return key
+
+
+@inlined
+def _slot_of(slots: Array, key: int, bits: int) -> int:
+    """Return the slot that holds a key, or the free one where it belongs."""
+    slot = hashed(key, bits)
+    # The lesser of the two is 0 if the slot has the key or is free. That takes one branch, not two.
+    while min(word(slots[unsigned(slot)] ^ key), word(slots[unsigned(slot)] ^ _FREE)):
+        slot = (slot + 1) & ((1 << bits) - 1)
+    return slot
+
+
+@not_unrolled
+def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
+    """Link the ring from `start` on, where two facets have the same key with a point left out."""
+    length = len(hull.corners) - 2  # of a simplex's list
     bits = 65 - leading_zeros((ring - start) * length + 1)
     # Under half the slots fill, and each key adds at most one pair, so 2^bits hold those too.
-    if 3 << bits > len(slots):
+    if 3 << bits > len(hull.scratch):
         return False
-    owners, pairs = slots[1 << bits :], slots[2 << bits :]
+    slots = hull.scratch
+    owners = hull.scratch[1 << bits :]
+    pairs = hull.scratch[2 << bits :]
     for slot in range(1 << bits):
-        slots[slot] = -1
+        slots[slot] = _FREE
+    found = 0
     for i in range(start, ring):
-        facet, whole = int(hull.table[unsigned(i), RING]), 0
-        for at in items(hull.table, facet, POINTS):
-            local = int(hull.marks[unsigned(hull.pool[at]), LOCAL])
-            whole = (whole << width) | (local if width else 1 << local)
-        rest = whole
-        for place in range(length):
-            left_out = place * width
-            key = (whole >> width >> left_out << left_out) | (whole & ((1 << left_out) - 1))
-            if not width:
-                key, rest = whole ^ (rest & -rest), rest & (rest - 1)
-            slot = hashed(key, bits)
-            while min(word(slots[unsigned(slot)] ^ key), word(~slots[unsigned(slot)])):
-                slot = slot + 1 & (1 << bits) - 1
-            pairs[unsigned(found)], pairs[unsigned(found + 1)] = facet, owners[unsigned(slot)]
-            found += 2 * int(slots[unsigned(slot)] >= 0)
-            slots[unsigned(slot)], owners[unsigned(slot)] = key, facet
+        facet = int(hull.ring[unsigned(i)])
+        whole = bits_left = _key_of(hull, facet, width)
+        for left_out in range(length):
+            if width:
+                shift = left_out * width
+                key = (whole >> width >> shift << shift) | (whole & ((1 << shift) - 1))
+            else:
+                key = whole ^ (bits_left & -bits_left)
+                bits_left &= bits_left - 1
+            slot = unsigned(_slot_of(slots, key, bits))
+            # The pair is always written, and is kept only if the key was there.
+            pairs[unsigned(found)], pairs[unsigned(found + 1)] = facet, owners[slot]
+            found += 2 * int(slots[slot] != _FREE)
+            slots[slot] = key
+            owners[slot] = facet
     for i in range(found // 2):
         if not _link(hull, int(pairs[unsigned(2 * i)]), int(pairs[unsigned(2 * i + 1)])):
             return False
@@ -86,18 +99,19 @@ def _link_simplices(hull: Workspace, start: int, ring: int, width: int) -> bool:
 
 
 @inlined
-def _third_holds(a: Array, b: Array, holders: Array, common: Array) -> bool:
+def _is_on_a_third(a: Array, b: Array, facet_sets: Array, common: Array) -> bool:
     """Tell whether a third facet of the ring holds all the points in both of two bit sets."""
     for k in range(len(common)):
         common[k] = -1
     for w in range(len(a)):
         shared = word(a[w] & b[w])
         while shared:
-            of_point, left = holders[(64 * w + lowest_bit(shared)) * len(common) :], 0
+            of_point = facet_sets[(64 * w + lowest_bit(shared)) * len(common) :]
+            facets_left = 0
             for k in range(len(common)):
                 common[k] &= of_point[k]
-                left += popcount(common[k])
-            if left == 2:
+                facets_left += popcount(common[k])
+            if facets_left == 2:
                 return False
             shared &= shared - _ONE
     return True
@@ -106,51 +120,54 @@ def _third_holds(a: Array, b: Array, holders: Array, common: Array) -> bool:
 @helper
 def _link_pairs(hull: Workspace, count: int, ring: int, points: int) -> bool:
     """Link each of the ring's first `count` facets with those after it."""
-    table, bits, rank = hull.table, hull.scratch, hull.counters[RANK]
-    words, lines = points // 64 + 1, ring // 64 + 1
-    if ring * words + (points + 1) * lines > len(bits):
+    size = len(hull.corners)
+    point_words = points // 64 + 1
+    facet_words = ring // 64 + 1
+    if ring * point_words + (points + 1) * facet_words > len(hull.scratch):
         return False
-    # Each facet has a bit set of its points, and each point one of its facets.
-    holders = bits[ring * words :]
-    common = holders[points * lines : (points + 1) * lines]
-    for w in range(ring * words + points * lines):
-        bits[w] = 0
+    point_sets = hull.scratch  # for each facet, a bit set of its points
+    facet_sets = hull.scratch[ring * point_words :]  # for each point, one of its facets
+    common = facet_sets[points * facet_words : (points + 1) * facet_words]
+    for w in range(ring * point_words + points * facet_words):
+        hull.scratch[w] = 0
     for i in range(ring):
-        for at in items(table, table[i, RING], POINTS):
-            local = hull.marks[unsigned(hull.pool[at]), LOCAL]
-            bits[unsigned(i * words + (local >> 6))] |= np.int64(1) << (local & 63)
-            holders[unsigned(local * lines + (i >> 6))] |= np.int64(1) << (i & 63)
+        for place in places_of(hull.members, hull.ring[i]):
+            number = np.int64(hull.points[unsigned(hull.pool[place])].number)
+            point_sets[unsigned(i * point_words + (number >> 6))] |= np.int64(1) << (number & 63)
+            facet_sets[unsigned(number * facet_words + (i >> 6))] |= np.int64(1) << (i & 63)
     for a in range(count):
-        of_a = bits[a * words : (a + 1) * words]
+        of_a = point_sets[a * point_words : (a + 1) * point_words]
         for b in range(a + 1, ring):
             shared = 0
-            for w in range(words):
-                shared += popcount(of_a[w] & bits[unsigned(b * words + w)])
-            if shared < rank - 3:
+            for w in range(point_words):
+                shared += popcount(of_a[w] & point_sets[unsigned(b * point_words + w)])
+            if shared < size - 3:
                 continue
-            first, second = int(table[a, RING]), int(table[b, RING])
+            first, second = int(hull.ring[a]), int(hull.ring[b])
             # In a simplex, or below four dimensions, enough shared points always span a ridge.
-            fewer = min(table[first, POINTS + LENGTH], table[second, POINTS + LENGTH])
-            if rank > 4 and fewer > rank - 2:
-                hull.counters[WORK] += words + min(shared, 4 * rank) * lines
-                if _third_holds(of_a, bits[b * words :], holders, common):
+            fewer = min(hull.members[first].length, hull.members[second].length)
+            if size > 4 and fewer > size - 2:
+                hull.state[0].work += point_words + min(shared, 4 * size) * facet_words
+                if _is_on_a_third(of_a, point_sets[b * point_words :], facet_sets, common):
                     continue
             if not _link(hull, first, second):
                 return False
-    hull.counters[WORK] += count * ring * (words + 1) // 2
+    hull.state[0].work += count * ring * (point_words + 1) // 2
     return True
 
 
 @helper
 def link_ring(hull: Workspace, ring: int) -> int:
     """Link the facets of the ring that meet in a ridge. Return DONE, FULL or CROWDED."""
-    table, length = hull.table, hull.counters[RANK] - 2
+    length = len(hull.corners) - 2  # of a simplex's list
     points = _number_points(hull, ring)
-    width, others = 64 - leading_zeros(points | 1), 0
-    width = 0 if length * width > 63 >= points else width
+    width = 64 - leading_zeros(points | 1)
+    if length * width > 63 >= points:
+        width = 0
+    others = 0
     for i in range(ring):  # the simplices go last, if their keys fit a word
-        if table[table[i, RING], POINTS + LENGTH] != length or length * width > 63:
-            table[i, RING], table[others, RING] = table[others, RING], table[i, RING]
+        if hull.members[hull.ring[i]].length != length or length * width > 63:
+            hull.ring[i], hull.ring[others] = hull.ring[others], hull.ring[i]
             others += 1
     if others * ring > _MOST_PAIRS:
         return CROWDED

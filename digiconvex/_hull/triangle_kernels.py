@@ -1,209 +1,265 @@
-"""Quickhull in three dimensions, on triangles.
+"""Quickhull in three dimensions, on a mesh of triangles.
 
-Triangle t has the plane and the corners of `Planes`. Its side i runs from corner i to the next, and
-`links[t, i]` is the triangle across it. Coplanar triangles stay apart.
+The mesh grows by one point at a time. The triangles that the point lies beyond are *visible*, and
+die. Each side between a visible and a hidden one gets a new triangle through the point, and those
+make the *ring*. Coplanar triangles stay apart until the hull is stored.
+
+Triangle t has plane t, and the corners of that plane. Its side i runs from corner i to the next.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .._exact.hyperplane_kernels import Planes, Rows, fill_limbs, height, span_triangle, take_work
-from .._runtime.kernel import Array, allocating, inlined, terse, unsigned
+from .._planes.plane_kernels import Planes, Vectors, fill_limbs, height, span_triangle, take_work
+from .._runtime.kernel import Array, allocating, inlined, not_unrolled, unsigned
 from .._runtime.status import DONE, FULL, PAUSED
+from .._runtime.structs import struct
 
-# The further fields of `links`. A dead triangle has DEAD for its farthest point.
-_OUTSIDE, FARTHEST, _SEEN, _VISIBLE, _RING, _LINK_FIELDS = range(3, 9)
-DEAD = -2
-_NEXT, _LEAVING, _MARK_FIELDS = range(3)
-WORK, SLOTS, _PENDING, _FREE, _CURSOR, _COUNTERS = range(6)
-TRIANGLE_BYTES = 4 * _LINK_FIELDS + 8
+NONE = -1  # ends a chain of points or triangles
+
+_TRIANGLE = struct(
+    is_alive=np.bool_,
+    edge_sides=np.uint8,  # at the end, a bit for each side that lies on an edge of the hull
+    outside=np.int32,  # the first of the points beyond it; if it is dead, the next dead triangle
+    farthest=np.int32,  # of those points
+    seen_by=np.int32,  # the latest new point that it was visible from
+    farthest_height=np.float64,
+)
+_POINT = struct(
+    next_outside=np.int32,  # the next point beyond the same triangle
+    new_triangle=np.int32,  # the triangle of the ring whose side 0 starts here
+    # The others are used once the hull is whole.
+    number=np.int32,  # among the vertices, or NONE
+    next_on_facet=np.int32,  # the next point round the facet that is being stored
+)
+_STATE = struct(
+    work=np.int64,  # products so far
+    slots=np.int64,  # triangles so far, alive or dead
+    first_dead=np.int64,
+    n_outside=np.int64,  # points beyond some triangle
+    next_triangle=np.int64,  # where the search for a point to add goes on
+)
+TRIANGLE_BYTES = _TRIANGLE.itemsize + 20
 
 
 class Mesh(NamedTuple):
-    links: Array  # per triangle
-    heights: Array  # per triangle, of its farthest point
-    marks: Array  # per point: the next one beyond its triangle; the new triangle that leaves it
-    counters: Array
+    triangles: Array
+    neighbours: Array  # for each triangle, the one across each side
+    visible: Array
+    ring: Array
+    points: Array
+    state: Array  # one entry
 
 
 @allocating
 def new_mesh(points: int, triangles: int) -> Mesh:
-    """Return room for under 2^31 points, and for 4 triangles or more. `_raise` checks for others.
+    """Return one for under 2^31 points, and for 4 triangles or more. Each later one is checked.
 
-    The lists in the columns _VISIBLE and _RING name no triangle twice, so they fit too.
+    `visible` and `ring` name no triangle twice, so they are long enough.
     """
     return Mesh(
-        np.empty((triangles, _LINK_FIELDS), np.int32),
-        np.empty(triangles, np.float64),
-        np.empty((points, _MARK_FIELDS), np.int32),
-        np.zeros(_COUNTERS, np.int64),
+        np.empty(triangles, _TRIANGLE),
+        np.empty((triangles, 3), np.int32),
+        np.empty(triangles, np.int32),
+        np.empty(triangles, np.int32),
+        np.empty(points, _POINT),
+        np.zeros(1, _STATE),
     )
 
 
 @inlined
-def _file(mesh: Mesh, planes: Planes, rows: Rows, point: int, ring: int) -> int:
-    """File a point under the first triangle of the ring that it lies beyond; return 1 if any."""
-    links = mesh.links
+def _assign(mesh: Mesh, planes: Planes, vectors: Vectors, point: int, ring: int) -> int:
+    """Hand a point to the first triangle of the ring that it lies beyond. Return 1 if any does."""
     for i in range(ring):
-        face = unsigned(links[unsigned(i), _RING])
-        distance = height(planes, face, rows, point)
+        number = unsigned(mesh.ring[unsigned(i)])
+        distance = height(planes, number, vectors, point)
         if distance > 0:
-            farther = distance > mesh.heights[face]
-            links[face, FARTHEST] = point if farther else links[face, FARTHEST]
-            mesh.heights[face] = distance if farther else mesh.heights[face]
-            mesh.marks[unsigned(point), _NEXT] = links[face, _OUTSIDE]
-            links[face, _OUTSIDE] = point
+            triangle = mesh.triangles[number]
+            is_farther = distance > triangle.farthest_height
+            triangle.farthest = point if is_farther else triangle.farthest
+            triangle.farthest_height = distance if is_farther else triangle.farthest_height
+            mesh.points[unsigned(point)].next_outside = triangle.outside
+            triangle.outside = point
             return 1
     return 0
 
 
 @inlined
-def _open(mesh: Mesh, face: int) -> None:
-    line = mesh.links[unsigned(face)]
-    line[_OUTSIDE] = line[FARTHEST] = line[_SEEN] = -1
-    mesh.heights[unsigned(face)] = 0.0
+def _reset(mesh: Mesh, number: int) -> None:
+    triangle = mesh.triangles[unsigned(number)]
+    triangle.is_alive = True
+    triangle.outside = triangle.farthest = triangle.seen_by = NONE
+    triangle.farthest_height = 0.0
 
 
-@terse
-def _farthest(near: Array, edge: int) -> int:
-    """Guess the row farthest from the first, or from its line to row `edge` if that is not 0."""
-    x, y, z, best, chosen = near[0, 0], near[0, 1], near[0, 2], 0.0, 0
-    a, b, c = near[edge, 0] - x, near[edge, 1] - y, near[edge, 2] - z
-    for i in range(len(near)):
-        u, v, w = near[i, 0] - x, near[i, 1] - y, near[i, 2] - z
-        if edge:
+@not_unrolled
+def _farthest(floats: Array, other: int) -> int:
+    """Guess the point farthest from point 0, or from its line to `other` if that is not 0."""
+    x, y, z = floats[0, 0], floats[0, 1], floats[0, 2]
+    a = floats[other, 0] - x
+    b = floats[other, 1] - y
+    c = floats[other, 2] - z
+    best = 0.0
+    chosen = 0
+    for i in range(len(floats)):
+        u, v, w = floats[i, 0] - x, floats[i, 1] - y, floats[i, 2] - z
+        if other:
             u, v, w = b * w - c * v, c * u - a * w, a * v - b * u
         if abs(u) + abs(v) + abs(w) > best:
-            best, chosen = abs(u) + abs(v) + abs(w), i
+            best = abs(u) + abs(v) + abs(w)
+            chosen = i
     return chosen
 
 
-@terse
-def _first_corners(planes: Planes, rows: Rows) -> tuple[int, int, int, int]:
-    """Choose a fat tetrahedron by floats, and make sure of it exactly. A flat set's ends in 0."""
-    second, size = _farthest(rows.near, 0), len(rows.near)
-    third, fourth, best = _farthest(rows.near, second), 0, 0.0
+@not_unrolled
+def _first_corners(planes: Planes, vectors: Vectors) -> tuple[int, int, int, int]:
+    """Choose a large tetrahedron by floats, and check it exactly. A flat set's ends in 0."""
+    size = len(vectors.floats)
+    second = _farthest(vectors.floats, 0)
+    third = _farthest(vectors.floats, second)
     for tried in range(size + 1):
-        span_triangle(planes, 0, rows, 0, second, third)
-        fill_limbs(planes, 0, rows)
-        if planes.near[0, 0] or planes.near[0, 1] or planes.near[0, 2]:
-            for i in range(size):
-                distance = abs(height(planes, 0, rows, i))
-                if distance > best:
-                    best, fourth = distance, i
+        span_triangle(planes, 0, vectors, 0, second, third)
+        fill_limbs(planes, 0, vectors)
+        if planes.floats[0, 0] or planes.floats[0, 1] or planes.floats[0, 2]:
             break
-        third = min(tried, size - 1)
+        third = min(tried, size - 1)  # the guess was on the line, so try each point in turn
+    best = 0.0
+    fourth = 0
+    for i in range(size):
+        distance = abs(height(planes, 0, vectors, i))
+        if distance > best:
+            best = distance
+            fourth = i
     return 0, second, third, fourth
 
 
-@terse
-def begin(mesh: Mesh, planes: Planes, rows: Rows) -> bool:
+@not_unrolled
+def begin(mesh: Mesh, planes: Planes, vectors: Vectors) -> bool:
     """Start from a tetrahedron, whose triangle i is opposite corner i, unless the set is flat."""
-    corners = _first_corners(planes, rows)
+    corners = _first_corners(planes, vectors)
     if not corners[3]:
         return False
-    for face in range(4):
-        first, second, third = (face + 1) & 3, (face + 2) & 3, (face + 3) & 3
-        for _ in range(2):
-            span_triangle(planes, face, rows, corners[first], corners[second], corners[third])
-            if height(planes, face, rows, corners[face]) < 0:
+    for triangle in range(4):
+        a, b, c = (triangle + 1) & 3, (triangle + 2) & 3, (triangle + 3) & 3
+        for _ in range(2):  # one of the two orders faces outward
+            span_triangle(planes, triangle, vectors, corners[a], corners[b], corners[c])
+            if height(planes, triangle, vectors, corners[triangle]) < 0:
                 break
-            first, second = second, first
-        line = mesh.links[face]
-        line[0], line[1], line[2], line[_RING] = third, first, second, face
-        _open(mesh, face)
-    pending = 0
-    for point in range(len(rows.near)):
-        pending += _file(mesh, planes, rows, point, 4)
-    counters = mesh.counters
-    counters[SLOTS], counters[_PENDING], counters[_FREE] = 4, pending, -1
-    counters[WORK], counters[_CURSOR] = 10 * len(rows.near), 0
+            a, b = b, a
+        across = mesh.neighbours[triangle]
+        across[0], across[1], across[2] = c, a, b
+        mesh.ring[triangle] = triangle
+        _reset(mesh, triangle)
+    n_outside = 0
+    for point in range(len(vectors.floats)):
+        n_outside += _assign(mesh, planes, vectors, point, 4)
+    state = mesh.state[0]
+    state.work = 10 * len(vectors.floats)
+    state.slots = 4
+    state.first_dead = NONE
+    state.n_outside = n_outside
+    state.next_triangle = 0
     return True
 
 
 @inlined
-def _raise(mesh: Mesh, planes: Planes, rows: Rows, old: int, side: int, point: int) -> int:
-    """Make a triangle from a side on the horizon to the point; return it, or FULL."""
-    links, counters = mesh.links, mesh.counters
-    face = counters[_FREE]
-    if face >= 0:
-        counters[_FREE] = links[unsigned(face), _OUTSIDE]
-    elif counters[SLOTS] < len(links):
-        face = counters[SLOTS]
-        counters[SLOTS] = face + 1
+def _add_triangle(
+    mesh: Mesh, planes: Planes, vectors: Vectors, visible: int, side: int, point: int
+) -> int:
+    """Make a triangle from a side of a visible one to the point. Return it, or FULL."""
+    state = mesh.state[0]
+    triangle = state.first_dead
+    if triangle != NONE:
+        state.first_dead = mesh.triangles[unsigned(triangle)].outside
+    elif state.slots < len(mesh.triangles):
+        triangle = state.slots
+        state.slots = triangle + 1
     else:
         return FULL
-    a, b = planes.corners[old, side], planes.corners[old, side + 1 if side < 2 else 0]
-    hidden = np.uint64(links[old, side])
-    span_triangle(planes, face, rows, a, b, point)
-    _open(mesh, face)
-    back = int(links[hidden, 1] == np.int64(old)) + 2 * int(links[hidden, 2] == np.int64(old))
-    links[unsigned(face), 0], links[hidden, np.uint64(back)] = hidden, face
-    mesh.marks[unsigned(a), _LEAVING] = face
-    return face
+    a = planes.corners[visible, side]
+    b = planes.corners[visible, side + 1 if side < 2 else 0]
+    span_triangle(planes, triangle, vectors, a, b, point)
+    _reset(mesh, triangle)
+    hidden = mesh.neighbours[visible, side]
+    across = mesh.neighbours[unsigned(hidden)]
+    shared_side = int(across[1] == np.int64(visible)) + 2 * int(across[2] == np.int64(visible))
+    across[unsigned(shared_side)] = triangle
+    mesh.neighbours[unsigned(triangle), 0] = hidden
+    mesh.points[unsigned(a)].new_triangle = triangle
+    return triangle
 
 
 @inlined
-def _insert(mesh: Mesh, planes: Planes, rows: Rows, start: int) -> bool:
-    """Add the farthest point beyond a triangle, unless there is no room."""
-    links, marks, counters = mesh.links, mesh.marks, mesh.counters
-    point = int(links[start, FARTHEST])
-    links[0, _VISIBLE], links[start, _SEEN] = start, point
-    visible, ring, i = 1, 0, 0
-    while i < visible:
-        old = unsigned(links[unsigned(i), _VISIBLE])
-        for side in range(3):
-            other = unsigned(links[old, side])
-            if links[other, _SEEN] == point:
-                continue
-            if height(planes, other, rows, point) > 0:
-                links[unsigned(visible), _VISIBLE], links[other, _SEEN] = other, point
-                visible += 1
-            else:
-                links[unsigned(ring), _RING] = face = _raise(mesh, planes, rows, old, side, point)
-                if face < 0:
-                    return False
-                ring += 1
-        i += 1
-    for i in range(ring):
-        face = unsigned(links[unsigned(i), _RING])
-        following = marks[unsigned(planes.corners[face, 1]), _LEAVING]
-        links[face, 1], links[unsigned(following), 2] = following, face
+def _retire_visible(
+    mesh: Mesh, planes: Planes, vectors: Vectors, visible: int, point: int, ring: int
+) -> None:
+    """Hand the points beyond the visible triangles to the ring, and mark those triangles dead."""
+    state = mesh.state[0]
     moved = kept = 0
     for i in range(visible):
-        old = unsigned(links[unsigned(i), _VISIBLE])
-        orphan = int(links[old, _OUTSIDE])
-        while orphan >= 0:
-            after = int(marks[unsigned(orphan), _NEXT])
+        triangle = mesh.triangles[unsigned(mesh.visible[unsigned(i)])]
+        orphan = int(triangle.outside)
+        while orphan != NONE:
+            following = int(mesh.points[unsigned(orphan)].next_outside)
             if orphan != point:
-                kept += _file(mesh, planes, rows, orphan, ring)
-            orphan, moved = after, moved + 1
-        links[old, FARTHEST], links[old, _OUTSIDE], counters[_FREE] = DEAD, counters[_FREE], old
-    counters[_PENDING] += kept - moved
-    counters[WORK] += ring * (2 * moved + 20)
+                kept += _assign(mesh, planes, vectors, orphan, ring)
+            moved += 1
+            orphan = following
+        triangle.is_alive = False
+        triangle.farthest = NONE
+        triangle.outside = state.first_dead
+        state.first_dead = mesh.visible[unsigned(i)]
+    state.n_outside += kept - moved
+    state.work += ring * (2 * moved + 20)
+
+
+@inlined
+def _insert(mesh: Mesh, planes: Planes, vectors: Vectors, first: int) -> bool:
+    """Add the farthest point beyond a triangle. Return False if the mesh is full."""
+    point = int(mesh.triangles[first].farthest)
+    mesh.visible[0] = first
+    mesh.triangles[first].seen_by = point
+    visible = 1
+    ring = explored = 0
+    while explored < visible:
+        old = unsigned(mesh.visible[unsigned(explored)])
+        for side in range(3):
+            other = unsigned(mesh.neighbours[old, side])
+            if mesh.triangles[other].seen_by == point:
+                continue
+            if height(planes, other, vectors, point) > 0:
+                mesh.triangles[other].seen_by = point
+                mesh.visible[unsigned(visible)] = other
+                visible += 1
+            else:
+                new = _add_triangle(mesh, planes, vectors, old, side, point)
+                if new == FULL:
+                    return False
+                mesh.ring[unsigned(ring)] = new
+                ring += 1
+        explored += 1
+    for i in range(ring):  # each new triangle meets the one whose side 0 starts where its own ends
+        triangle = unsigned(mesh.ring[unsigned(i)])
+        following = mesh.points[unsigned(planes.corners[triangle, 1])].new_triangle
+        mesh.neighbours[triangle, 1] = following
+        mesh.neighbours[unsigned(following), 2] = triangle
+    _retire_visible(mesh, planes, vectors, visible, point, ring)
     return True
 
 
-@terse
-def grow(mesh: Mesh, planes: Planes, rows: Rows, budget: int) -> int:
+@not_unrolled
+def grow(mesh: Mesh, planes: Planes, vectors: Vectors, most_work: int) -> int:
     """Insert points until none is outside. Return DONE or FULL; after PAUSED, call again."""
-    counters = mesh.counters
-    face = counters[_CURSOR]
-    while counters[_PENDING]:
-        if mesh.links[unsigned(face), FARTHEST] >= 0:
-            if counters[WORK] > budget:
-                counters[_CURSOR] = face
+    state = mesh.state[0]
+    triangle = state.next_triangle
+    while state.n_outside:
+        if mesh.triangles[unsigned(triangle)].farthest != NONE:
+            if state.work > most_work:
+                state.next_triangle = triangle
                 return PAUSED
-            if not _insert(mesh, planes, rows, face):
+            if not _insert(mesh, planes, vectors, triangle):
                 return FULL
-            counters[WORK] += take_work(planes)
-        face = face + 1 if face + 1 < counters[SLOTS] else 0
+            state.work += take_work(planes)
+        triangle = triangle + 1 if triangle + 1 < state.slots else 0
     return DONE
-
-
-@inlined
-def across(mesh: Mesh, planes: Planes, face: int, side: int) -> int:
-    """Return the far corner of the triangle across a side."""
-    other, own = planes.corners[mesh.links[face, side]], planes.corners[face]
-    return int(other[0]) + int(other[1]) + int(other[2]) - int(own[side]) - int(own[(side + 1) % 3])

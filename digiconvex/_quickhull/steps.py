@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from .._exact.arrays import as_result, sorted_points
-from .._hull.polygons import as_planar
+from .._integers.arrays import as_result
 from .._runtime.kernel import Array
-from .quickhull import PartialHull
+from .._tables.sorting import sorted_points
+from .quickhull import PartialHull, as_planar
 
 
 class Step(NamedTuple):
@@ -37,7 +37,8 @@ def steps_of(points: Array) -> list[Step]:
         return []
     distinct = as_planar(sorted_points(points))
     hull = PartialHull(distinct).run(1)
-    steps, remaining = [], as_result(sorted_points(hull.outside()))
+    steps = []
+    remaining = as_result(sorted_points(hull.outside()))
     while len(hull):
         hull.run(1)
         kept = as_result(sorted_points(hull.outside()))

@@ -6,32 +6,33 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._exact.arrays import Box, as_result, exact, translate
-from .._route import batch
-from .._rows.rows import Sweep
-from .._runs.blocks import Block, interleaved
+from .._driver.answering import answer_many
+from .._integers.arrays import Box, as_result, exact, translate
+from .._questions.hull import vertices
+from .._questions.padded import walk_in_given_axes
+from .._rows.walk import RowWalk
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task
-from . import filling
+from .._tables.ragged import Ragged, interleaved
 from .images import regions_of
 
 Point = tuple[int, ...]
 # Makes a block an array of booleans or integers, given the shape and dtype that it should have.
-Check = Callable[[Any, Point, Any], Array]
-# Fewer corners than this take little memory, and wait for the one hull at the end.
+AsLabels = Callable[[Any, Point, Any], Array]
+# Fewer candidates than this take little memory, and wait for the one hull at the end.
 _WORTH_A_HULL = 1 << 19
 
 
 class Summary(NamedTuple):
     names: Array  # the labels other than 0, ascending
     sizes: Array
-    corners: Block  # of each region, points with its hull
+    candidates: Ragged  # of each region, points with its hull
 
     @classmethod
     def empty(cls, dimension: int) -> "Summary":
         nothing = np.empty(0, np.int64)
         table = np.empty((0, dimension), np.int64)
-        return cls(nothing, nothing, Block(table, np.zeros(1, np.int64), dimension))
+        return cls(nothing, nothing, Ragged(table, np.zeros(1, np.int64), dimension))
 
 
 def as_names(labels: Array) -> Array:
@@ -44,50 +45,54 @@ def summarise(cells: Array, origin: Point) -> Task[Summary]:
         return Summary.empty(cells.ndim)
     if cells.dtype == bool and cells.ndim <= 4 and cells.all():  # the inside of a large shape
         box = np.array(list(product(*((0, side - 1) for side in cells.shape)))) + origin
-        corners = Block(box, np.array([0, len(box)]), cells.ndim)
-        return Summary(np.ones(1, np.int64), np.array([cells.size]), corners)
+        candidates = Ragged(box, np.array([0, len(box)]), cells.ndim)
+        return Summary(np.ones(1, np.int64), np.array([cells.size]), candidates)
     names, regions, order = yield from regions_of(cells)
-    found = yield from batch.vertices(regions)
+    (found,) = yield from answer_many([vertices], regions)
     table = np.tile(np.array(origin, np.int64), (len(found.table), 1))
     table[:, order] += found.table
-    return Summary(as_names(names), regions.sizes(), Block(table, found.offsets, cells.ndim))
+    return Summary(as_names(names), regions.sizes(), Ragged(table, found.offsets, cells.ndim))
 
 
 def merge(parts: Sequence[Summary]) -> Task[Summary]:
-    dimension = parts[0].corners.dimension
+    dimension = parts[0].candidates.dimension
     every = np.concatenate([part.names for part in parts])
     names, owners, pieces = np.unique(every, return_inverse=True, return_counts=True)
     sizes = np.zeros(len(names), np.int64)
     np.add.at(sizes, owners, np.concatenate([part.sizes for part in parts]))
     bounds = np.cumsum([len(part.names) for part in parts])
-    blocks = list(zip(np.split(owners, bounds[:-1]), (part.corners for part in parts), strict=True))
-    if sum(len(block.table) for _, block in blocks) > _WORTH_A_HULL:
+    tables = list(
+        zip(np.split(owners, bounds[:-1]), (part.candidates for part in parts), strict=True)
+    )
+    if sum(len(table.table) for _, table in tables) > _WORTH_A_HULL:
         split = pieces > 1  # only the regions that came in pieces need a new one
-        of_split = [(np.where(split[own], own, -1), block) for own, block in blocks]
+        of_split = [(np.where(split[own], own, -1), table) for own, table in tables]
         joined = interleaved(of_split, len(names), dimension)
-        blocks = [(np.where(split[own], -1, own), block) for own, block in blocks]
-        blocks.append((np.arange(len(names)), (yield from batch.vertices(joined))))
-    return Summary(names, sizes, interleaved(blocks, len(names), dimension))
+        tables = [(np.where(split[own], -1, own), table) for own, table in tables]
+        (merged,) = yield from answer_many([vertices], joined)
+        tables.append((np.arange(len(names)), merged))
+    return Summary(names, sizes, interleaved(tables, len(names), dimension))
 
 
-def hull_sweep(summary: Summary, padded: bool) -> Task[Sweep | None]:
+def hull_walk(summary: Summary, padded: bool) -> Task[RowWalk | None]:
     """Prepare to list the runs of a mask's hull, if it has any."""
     if not len(summary.names):
         return None
-    return (yield from filling.sweep_of(summary.corners.table, padded))
+    return (yield from walk_in_given_axes(summary.candidates.table, padded=padded))
 
 
-def runs_within(sweep: Sweep | None, origin: Point, shape: Point) -> Task[Array]:
+def runs_within(walk: RowWalk | None, origin: Point, shape: Point) -> Task[Array]:
     """Return the hull's runs in a block, from the corner of that block."""
-    if sweep is None or 0 in shape:
+    if walk is None or 0 in shape:
         return np.empty((0, len(shape) + 1), np.int64)
     window: Box = list(origin), [low + side - 1 for low, side in zip(origin, shape, strict=True)]
-    return translate((yield from sweep.table(window)), [-low for low in (*origin, origin[-1])])
+    runs = yield from walk.table(window)
+    return translate(runs[:, 1:], [-low for low in (*origin, origin[-1])])
 
 
 def painted(runs: Array, shape: Point) -> Array:
     mask = np.zeros(shape, bool)
-    Block.of_one(runs, len(shape)).paint(mask, np.ones(1, bool))
+    Ragged.of_one(runs, len(shape)).paint(mask, np.ones(1, bool))
     return mask
 
 

@@ -1,132 +1,166 @@
 """Bounding one coordinate, given those before it: by facets, or by linear programming."""
 
 from copy import copy
-from typing import Protocol
 
 import numpy as np
 
-from .._exact import arrays
-from .._exact.arrays import Box, compact, exact
-from .._exact.hyperplane_kernels import MOST_HEIGHT
-from .._exact.limbs import to_limbs
-from .._hull.facets import Facets
-from .._hull.programming import Oracle
-from .._hull.rational import Body
-from .._runs import tables
+from .._hull.record import HullRecord
+from .._integers import arrays
+from .._integers.arrays import Box, exact, narrowed
+from .._integers.limbs import to_limbs
+from .._programming.oracle import Oracle
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit
 from .._runtime.threads import parts_for
-from .lifting_kernels import Bounds, Request, lift
+from .._tables import runs as run_tables
+from .._tables.offsets import one_set
+from .bound_kernels import Bounds
+from .lifting_kernels import lift, pay_for_rows
 
-_ROWS_AT_ONCE, _WORK_AT_ONCE, _ROWS_PER_THREAD = 1 << 16, 50_000_000, 10_000
+# A slice has about this many comparisons with facets, and between so many rows.
+_WORK_AT_ONCE = 50_000_000
+_FEWEST_ROWS = 256
+_MOST_ROWS = 1 << 16
+_ROWS_PER_THREAD = 10_000
+_WIDE_SLOWDOWN = 16  # of a clip in limbs
 
 
-class Level(Protocol):
-    def chunk(self, parents: Array) -> int:
-        """Return how many of the rows above these runs to bound in one go."""
-
-    def rows(self, parents: Array) -> Task[Array]:
-        """Return the rows above the points of the parent runs. One with low > high is empty."""
-
-
-def divided(box: Box, divisor: int) -> Box:
-    return [-(-low // divisor) for low in box[0]], [high // divisor for high in box[1]]
+def shrunk(hulls: HullRecord, *, interior: bool, divisor: int) -> HullRecord:
+    """Give hulls the planes of their interiors, or of their quotients by a whole divisor."""
+    if divisor == 1 and not interior:
+        return hulls
+    planes = hulls.planes.copy() if divisor < arrays.SAFE else exact(hulls.planes)
+    planes[:, -1] += interior  # on integers, h < 0 means h + 1 ≤ 0
+    planes[:, -1] = -(-planes[:, -1] // divisor)  # and k·a·x + c ≤ 0 means a·x + ⌈c / k⌉ ≤ 0
+    return hulls._replace(planes=planes)
 
 
 class FacetLevel:
-    """Bounds by facets: in floats, or else about the centre of the box, in limbs or in Python."""
+    """Bounds by facets whose heights floats hold exactly.
 
-    def __init__(self, polytope: Body, facets: Facets, interior: bool, divisor: int) -> None:
-        box, rounded = divided(polytope.box, divisor), polytope.rounded(divisor)
-        sloping = np.flatnonzero(facets.planes[:, -2])
-        planes = facets.planes.take(sloping, axis=0)
-        planes[:, -1] += int(interior)  # on integers, a·x < b means a·x ≤ b − 1
-        if divisor > 1:  # on integers again, k·a·x + c ≤ 0 means a·x + ⌈c / k⌉ ≤ 0
-            planes = compact(np.column_stack([planes[:, :-1], -(-exact(planes[:, -1]) // divisor)]))
-        reach = [side + 2 for side in (*arrays.reach_of(box), 1)]
-        height = sum(map(int.__mul__, reach, arrays.reach_of(arrays.box_of(planes)))) + max(reach)
-        self._shift, self._wide, top = None, None, MOST_HEIGHT
-        self._dtype: type = np.int64
-        if height < MOST_HEIGHT:
-            planes = planes.astype(float)
-        elif max(arrays.shape_of(box)) > 2**64:
-            planes, self._dtype, top = exact(planes), object, max(reach)
-        else:
-            self._shift = exact([(low + high + 1) // 2 for low, high in zip(*box, strict=True)])
-            planes, (up, down) = exact(planes), rounded
-            rounded = arrays.translate(up, -self._shift), arrays.translate(down, -self._shift)
-            planes[:, -1] += planes[:, :-1].dot(self._shift)
-            self._wide = to_limbs(planes, height.bit_length() + 2)
-            planes = np.empty((0, 0), np.int64)
-            top = (box[1][-1] - box[0][-1]) // 2
-        ends = []
-        for end, points in zip((np.minimum, np.maximum), rounded, strict=True):
-            members = points[:, :-1].astype(self._dtype, copy=False).T.take(facets.members, axis=1)
-            ends.append(end.reduceat(members, facets.starts[:-1], axis=1))
-        boxes = np.stack(ends, axis=1).take(sloping, axis=2)
-        origin: Array = np.zeros((1, polytope.dimension), self._dtype)
-        self._bounds = Bounds(planes, boxes, arrays.whole(sloping), origin, top)
-        self._unit = Unit.CLIP if height < MOST_HEIGHT else Unit.WIDE_CLIP
-        self._clips_per_row = float(len(sloping))  # at most; later, as last seen
+    `budgets` are the nanoseconds that each hull has left, which all its levels share. One hull
+    without them is lifted on all threads.
+    """
 
-    def chunk(self, parents: Array) -> int:
-        some = parents[: _WORK_AT_ONCE // (self._bounds.offsets[1] + 1) + 1]
-        most = max(min(_ROWS_AT_ONCE, int(_WORK_AT_ONCE / self._clips_per_row)), 256)
-        most = most if self._unit is Unit.CLIP else most // 16
-        return min(most, tables.size(some[:most]))
+    _unit = Unit.CLIP
+    _wide_planes: Array | None = None
+
+    def __init__(self, bounds: Bounds, budgets: Array | None = None) -> None:
+        self._bounds = bounds
+        self._has_budgets = budgets is not None
+        self._budgets = np.array([np.inf]) if budgets is None else budgets
+        self._facets_per_hull = int(bounds.offsets[-1]) / max(len(self._budgets), 1)
+        self._work_per_row = self._facets_per_hull + 1  # at first a bound, later as last seen
+
+    @property
+    def rows_at_once(self) -> int:
+        return max(min(int(_WORK_AT_ONCE / self._work_per_row), _MOST_ROWS), _FEWEST_ROWS)
+
+    def admitted(self, parents: Array) -> Array:
+        if not self._has_budgets:
+            return parents
+        return pay_for_rows(parents, self._bounds.offsets, self._budgets)
+
+    def lift(self, parents: Array, totals: Array) -> Task[Array]:
+        rows = run_tables.size(parents)
+        boxes = len(parents) * self._facets_per_hull
+        threads = 1 if self._has_budgets else parts_for(rows + boxes / 50, _ROWS_PER_THREAD)
+        parents = np.ascontiguousarray(parents, self._bounds.boxes.dtype)
+        shares = np.array_split(parents, threads) if threads > 1 else [parents]
+        shared = self._bounds, self._wide_planes, self._budgets, totals
+        pieces, all_clips = zip(*lift.on_each([(own, *shared) for own in shares]), strict=True)
+        clips = sum(all_clips)
+        self._work_per_row = max((clips + boxes) / rows, self._work_per_row / 4, 1)
+        yield Tick(Unit.ROW_FILTER, boxes)
+        yield Tick(self._unit, clips)
+        yield Tick(Unit.ROW, rows)
+        yield Tick(Unit.CALL, 4)
+        return np.concatenate(pieces) if threads > 1 else pieces[0]
 
     def within(self, window: Box) -> "FacetLevel":
-        """Return the level without the facets that clip no row of a box."""
-        if self._shift is not None:
-            return self
-        planes, boxes, _, origin, top = self._bounds
-        level, (low, high) = copy(self), np.array(window)[:, : len(boxes), None]
-        near = np.flatnonzero(((boxes[:, 0] <= high) & (boxes[:, 1] >= low)).all(axis=0))
-        boxes = boxes.take(near, axis=2)
-        level._bounds = Bounds(planes[near], boxes, arrays.whole(near), origin, top)
-        level._clips_per_row = min(self._clips_per_row, len(near) + 1)
-        return level
+        planes, boxes, offsets, top = self._bounds
+        boxes = boxes[:, :, : offsets[-1]]
+        low, high = np.array(window)[:, : len(boxes), None]
+        kept = np.flatnonzero(((boxes[:, 0] <= high) & (boxes[:, 1] >= low)).all(axis=0))
+        return FacetLevel(Bounds(planes[kept], boxes.take(kept, axis=2), one_set(kept), top))
 
-    def rows(self, parents: Array) -> Task[Array]:
-        size, filters = tables.size(parents), len(parents) * self._bounds.offsets[1]
-        parts = min(parts_for(size + filters / 50, _ROWS_PER_THREAD), len(parents))
-        parents = parents if self._shift is None else tables.shifted(parents, -self._shift[:-1])
-        parents = parents.astype(self._dtype, order="C")
-        request = Request(True, np.inf, np.zeros(1, np.int64))
-        cuts, shared = np.arange(parts + 1) * len(parents) // parts, (self._bounds, self._wide)
-        calls = [(parents, cuts[i : i + 2], *shared, 0, request) for i in range(parts)]
-        found = lift.on_each(calls, steps=(25 if self._wide is None else 400) * size + filters)
-        assert not request.statuses[0], "no chunk is too long to lift"
-        pieces, _, clips = zip(*found, strict=True)
-        rows = np.concatenate(pieces)
-        self._clips_per_row = max(sum(clips) / size, self._clips_per_row / 4, 1)
-        yield Tick(Unit.ROW_FILTER, filters)
-        yield Tick(self._unit, sum(clips))
-        yield Tick(Unit.ROW, size)
-        yield Tick(Unit.CALL, 4)
-        return rows if self._shift is None else tables.shifted(rows, self._shift)
+
+class WideFacetLevel(FacetLevel):
+    """Bounds by the facets of one hull of any width.
+
+    They are taken in limbs about the centre of its box or, if that is over 2^64 wide, in Python.
+    """
+
+    _unit = Unit.WIDE_CLIP
+
+    def __init__(self, hull: HullRecord, ceilings: Array, floors: Array, box: Box) -> None:
+        sloping = np.flatnonzero(hull.planes[:, -2])
+        planes = exact(hull.planes.take(sloping, axis=0))
+        reach = [side + 2 for side in (*arrays.reach_of(box), 1)]
+        self._centre: Array | None = None
+        dtype: type = object
+        top = max(reach)
+        if max(arrays.shape_of(box)) <= 2**64:
+            height = exact(reach).dot(abs(planes).max(axis=0)) + max(reach)
+            self._centre = exact([(low + high + 1) // 2 for low, high in zip(*box, strict=True)])
+            ceilings = arrays.translate(ceilings, -self._centre)
+            floors = arrays.translate(floors, -self._centre)
+            planes[:, -1] += planes[:, :-1].dot(self._centre)
+            self._wide_planes = to_limbs(planes, height.bit_length() + 2)
+            planes = np.empty((0, 0), np.int64)
+            dtype = np.int64
+            top = (box[1][-1] - box[0][-1]) // 2
+        ends = []
+        for end, vertices in ((np.minimum, ceilings), (np.maximum, floors)):
+            members: Array = vertices[:, :-1].astype(dtype, copy=False).T.take(hull.members, axis=1)
+            ends.append(end.reduceat(members, hull.member_offsets[:-1], axis=1))
+        boxes = np.stack(ends, axis=1).take(sloping, axis=2)
+        super().__init__(Bounds(planes, boxes, one_set(sloping), top))
+
+    @property
+    def rows_at_once(self) -> int:
+        return super().rows_at_once // _WIDE_SLOWDOWN
+
+    def lift(self, parents: Array, totals: Array) -> Task[Array]:
+        if self._centre is None:
+            return (yield from super().lift(parents, totals))
+        centre = exact([0, *self._centre])  # which leaves the hull's number alone
+        runs = yield from super().lift(run_tables.shifted(parents, -centre[:-1]), totals)
+        return run_tables.shifted(runs, centre)
+
+    def within(self, window: Box) -> "FacetLevel":
+        return copy(self)
 
 
 class ProgrammingLevel:
     """Bounds by linear programming: slide each end along its row to the facet that cuts it off."""
 
-    def chunk(self, parents: Array) -> int:
-        return 256
+    rows_at_once = 256
 
-    def __init__(self, polytope: Body) -> None:
-        self._oracle, self._box = Oracle(polytope.points), polytope.box
+    def __init__(self, points: Array, box: Box) -> None:
+        self._oracle = Oracle(points)
+        self._low = box[0][-1]
+        self._high = box[1][-1]
 
-    def rows(self, parents: Array) -> Task[Array]:
-        prefixes = tables.expand(parents)
-        rows = np.empty((len(prefixes), prefixes.shape[1] + 2), object)
-        rows[:, :-2], rows[:, -2], rows[:, -1] = prefixes, self._box[0][-1], self._box[1][-1]
-        for end in (-2, -1):
-            todo = np.arange(len(rows))
-            while len(todo := todo[rows[todo, -2] <= rows[todo, -1]]):
-                queries = arrays.with_ones(np.column_stack([rows[todo, :-2], rows[todo, end]]))
+    def admitted(self, parents: Array) -> Array:
+        return parents
+
+    def lift(self, parents: Array, totals: Array) -> Task[Array]:
+        prefixes = run_tables.expand(parents)
+        runs = np.empty((len(prefixes), prefixes.shape[1] + 2), object)
+        runs[:, :-2] = prefixes
+        runs[:, -2:] = self._low, self._high
+        for end, inward in ((-2, 1), (-1, -1)):
+            todo = np.arange(len(runs))
+            while len(todo := todo[runs[todo, -2] <= runs[todo, -1]]):
+                queries = arrays.with_ones(np.column_stack([runs[todo, 1:-2], runs[todo, end]]))
                 inside, cuts = yield from self._oracle.separate(queries)
-                todo, cuts = todo[~inside], exact(cuts[~inside])
-                excess = (cuts * queries[~inside]).sum(axis=1)
+                todo = todo[~inside]
+                cuts = exact(cuts[~inside])
+                heights = (cuts * queries[~inside]).sum(axis=1)
                 # The row meets the hull, so the cut slopes and its side is the one we came from.
-                rows[todo, end] += (-excess // abs(cuts[:, -2])) * (1 if end == -1 else -1)
-        return compact(rows)
+                runs[todo, end] -= inward * (-heights // abs(cuts[:, -2]))
+        return narrowed(runs[runs[:, -2] <= runs[:, -1]])
+
+    def within(self, window: Box) -> "ProgrammingLevel":
+        return self

@@ -1,4 +1,4 @@
-"""Many planar masks of few rows, side by side in the lanes of a vector.
+"""Many planar masks of few rows, side by side in the lanes of SIMD.
 
 Over a row, the hull reaches as far as the farthest chord between an earlier row's end and a later
 one's. Trying every chord takes no branch, which for few rows is quicker than building a hull.
@@ -7,15 +7,16 @@ one's. Trying every chord takes no branch, which for few rows is quicker than bu
 import numpy as np
 
 from .._runtime.intrinsics.integers import leading_zeros, lowest_bit, popcount
-from .._runtime.intrinsics.vectors import cell_bits
-from .._runtime.kernel import Array, Kernel, ReadOnly, helper, terse, unsigned
+from .._runtime.intrinsics.simd import cell_bits
+from .._runtime.kernel import Array, Kernel, ReadOnly, helper, not_unrolled, unsigned
 
-MOST_ROWS, MOST_COLUMNS = 16, 63
+MOST_ROWS = 16
+MOST_COLUMNS = 63
 _LANES = 256
 _NO_END = -(2**14)  # no chord from here comes near the mask
 
 
-@terse
+@not_unrolled
 def _find_ends(cells: Array, first: int, width: int, ends: Array, counts: Array) -> None:
     """Note each row's last column, and its first one negated; and count each mask's cells."""
     rows = ends.shape[1]
@@ -24,7 +25,8 @@ def _find_ends(cells: Array, first: int, width: int, ends: Array, counts: Array)
         for row in range(rows):
             word = cell_bits(cells, ((first + lane) * rows + row) * width)
             bits = np.int64(word & (np.uint64(1) << np.uint64(width)) - np.uint64(1))
-            penalty, size = _NO_END * (bits == 0), size + popcount(bits)
+            penalty = _NO_END * (bits == 0)
+            size = size + popcount(bits)
             ends[0, unsigned(row), unsigned(lane)] = 63 - leading_zeros(bits | 1) + penalty
             ends[1, unsigned(row), unsigned(lane)] = penalty - lowest_bit(bits | 1 << 62)
         counts[unsigned(lane), 0], counts[unsigned(lane), 1] = size, 0
@@ -38,15 +40,20 @@ def _add_rows(ends: Array, reach: Array, counts: Array) -> None:
     """
     for row in range(ends.shape[1]):
         for side in range(2):
-            farthest, own = reach[side], ends[side, row]
+            farthest = reach[side]
+            own = ends[side, row]
             for lane in range(len(farthest)):
                 farthest[lane] = own[lane]
             for a in range(row):
                 for b in range(row + 1, ends.shape[1]):
-                    before, after, span = ends[side, a], ends[side, b], np.float32(b - a)
-                    near, far = np.float32(b - row), np.float32(row - a)
+                    before = ends[side, a]
+                    after = ends[side, b]
+                    span = np.float32(b - a)
+                    before_weight = np.float32(b - row)
+                    after_weight = np.float32(row - a)
                     for lane in range(len(farthest)):
-                        chord = np.floor((before[lane] * near + after[lane] * far) / span)
+                        numerator = before[lane] * before_weight + after[lane] * after_weight
+                        chord = np.floor(numerator / span)
                         farthest[lane] = chord if chord > farthest[lane] else farthest[lane]
         for lane in range(len(counts)):
             counts[lane, 1] += max(int(reach[0, lane] + reach[1, lane]) + 1, 0)
@@ -57,7 +64,8 @@ def count_tiles(
     part: int, parts: int, cells: ReadOnly, rows: int, width: int, counts: Array
 ) -> None:
     """Write the cells of each mask, and the lattice points of its hull."""
-    ends, reach = np.zeros((2, rows, _LANES), np.float32), np.empty((2, _LANES), np.float32)
+    ends = np.zeros((2, rows, _LANES), np.float32)
+    reach = np.empty((2, _LANES), np.float32)
     for first in range(part * _LANES, len(counts), parts * _LANES):
         some = counts[first : first + _LANES]
         _find_ends(cells, first, width, ends, some)

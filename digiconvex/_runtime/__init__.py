@@ -1,4 +1,4 @@
-"""How code runs: compiling, threads, progress and limits. No geometry lives here.
+"""How code runs: compiling, machine instructions, threads, progress and limits.
 
 A kernel is a plain Python function that `Kernel` compiles and caches. Long work is a `Task`, a
 generator that reports its work after each slice, so that it can be raced, watched and interrupted.

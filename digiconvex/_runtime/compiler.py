@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
+from functools import wraps
 from types import FunctionType
 from typing import Any, NamedTuple
 
@@ -71,7 +72,7 @@ def _helpers_work() -> bool:
         return value + 1
 
     try:
-        internals.register_helper(Helper(successor, successor, False, False, True))
+        internals.register_helper(Helper(successor, successor, has_short_loops=True))
         return numba.njit(lambda value: successor(value), no_cfunc_wrapper=True)(1) == 2
     except Exception:
         return False
@@ -79,10 +80,15 @@ def _helpers_work() -> bool:
 
 def _register_publicly(helper: Helper) -> None:
     options = {"error_model": "numpy", "forceinline": helper.inline, "_nrt": helper.allocates}
-    overload(helper.name, jit_options=options, strict=False)(lambda *arguments: helper.source)
+
+    @wraps(helper.source)  # which shows Numba the names that keywords go by
+    def choose(*arguments: Any, **keywords: Any) -> Callable[..., Any]:
+        return helper.source
+
+    overload(helper.name, jit_options=options, strict=False)(choose)
 
 
-def is_cached(source: Callable[..., Any], parallel: bool) -> bool:
+def is_cached(source: Callable[..., Any], *, parallel: bool) -> bool:
     """Tell whether the disk holds some build of a kernel, as far as that can be known."""
     with suppress(Exception):
         return _Works.cache and _disk_cache(source, parallel).holds_a_build()
@@ -95,11 +101,13 @@ def cache_markers() -> list[str]:
     The first is the one for builds that this process makes.
     """
     with suppress(Exception):
-        return [f"precompiled-{name}" for name in internals.usable_versions(_version(False))]
-    return [f"precompiled-{_version(False)}-{numba.__version__}"]
+        return [
+            f"precompiled-{name}" for name in internals.usable_versions(_version(parallel=False))
+        ]
+    return [f"precompiled-{_version(parallel=False)}-{numba.__version__}"]
 
 
-def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any, ...]]) -> Any:
+def build(source: Callable[..., Any], signatures: list[tuple[Any, ...]], *, parallel: bool) -> Any:
     """Return a dispatcher for these signatures alone. For others it raises TypeError."""
     with no_fork:
         if _Works.cache:
@@ -122,7 +130,7 @@ def build(source: Callable[..., Any], parallel: bool, signatures: list[tuple[Any
 
 
 if internals:
-    internals.Linking.compile = lambda source, arguments: build(source, False, [arguments])
+    internals.Linking.compile = lambda source, arguments: build(source, [arguments], parallel=False)
 
 
 def _version(parallel: bool) -> str:

@@ -11,7 +11,9 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_TRIM, _MMAP = -1, -3  # mallopt's names for the two thresholds
+# mallopt's names for the two thresholds
+_TRIM = -1
+_MMAP = -3
 _VARIABLES = {_TRIM: b"MALLOC_TRIM_THRESHOLD_", _MMAP: b"MALLOC_MMAP_THRESHOLD_"}
 _GENEROUS = {_TRIM: 64 << 20, _MMAP: 32 << 20}  # as far as glibc would go by itself
 _DEFAULT = 128 << 10

@@ -5,6 +5,7 @@
 
 import gc
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -12,6 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from copy import copy
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -67,7 +69,8 @@ def _optimize_privately(library: Any) -> None:
     for function in library._final_module.functions:
         if function.linkage.name == "linkonce_odr" and "digiconvex" in function.name:
             # Its arguments change, and the loader would bind a later copy of its name to it.
-            function.linkage, function.name = "internal", f"{function.name}.private"
+            function.linkage = "internal"
+            function.name = f"{function.name}.private"
     passes, builder = library._codegen._module_pass_manager()
     passes.run(library._final_module, builder)
 
@@ -79,7 +82,7 @@ class Linking:
     """
 
     is_on = False
-    callees: ClassVar[dict[str, tuple[Callable[..., Any], tuple[Any, ...]]]] = {}
+    callees: ClassVar[dict[str, tuple[str, str, tuple[Any, ...]]]] = {}  # module, name, types
     compile: Callable[[Callable[..., Any], tuple[Any, ...]], Any]
 
 
@@ -89,13 +92,14 @@ def _link(source: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[str, 
     result = Linking.compile(source, arguments).overloads[arguments]
     symbol = f"digiconvex.{source.__name__}.{_hashed(source.__module__, arguments)}"
     binding.add_symbol(symbol, result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
-    Linking.callees[symbol] = source, arguments
+    Linking.callees[symbol] = source.__module__, source.__name__, arguments
     return symbol, result
 
 
 def register_helper(helper: Any) -> None:
     """Make calls of a `compiler.Helper`'s name from compiled code run its source."""
     source = helper.source
+    annotations = [kind for name, kind in source.__annotations__.items() if name != "return"]
 
     @cache
     def build(arguments: tuple[Any, ...], links: bool) -> Any:
@@ -103,10 +107,12 @@ def register_helper(helper: Any) -> None:
             return _link(source, arguments)[1]
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.nrt, flags.forceinline = helper.allocates, helper.inline
+        flags.nrt = helper.allocates
+        flags.forceinline = helper.inline
         flags.error_model = "numpy"
         flags.no_rewrites = types.none not in arguments  # of the rewrites, only pruning is needed
-        typing, target = cpu_target.typing_context, cpu_target.target_context
+        typing = cpu_target.typing_context
+        target = cpu_target.target_context
         library = _Ingredient(target.codegen(), source.__qualname__)
         library.has_short_loops = helper.has_short_loops
         return compiler.compile_extra(typing, target, source, arguments, None, flags, {}, library)
@@ -115,9 +121,11 @@ def register_helper(helper: Any) -> None:
         key = helper.name
 
         def generic(self, arguments: tuple[Any, ...], keywords: Any) -> Any:
-            kinds = zip(arguments, source.__annotations__.values(), strict=False)
+            parameters = inspect.signature(source)
+            kinds = zip(parameters.bind(*arguments, **keywords).args, annotations, strict=True)
             widened = (_widened(given, kind, helper.inline) for given, kind in kinds)
-            return build(tuple(map(types.unliteral, widened)), Linking.is_on).signature
+            result = build(tuple(map(types.unliteral, widened)), Linking.is_on)
+            return result.signature.replace(pysig=parameters)
 
     infer_global(helper.name, types.Function(Typing))
 
@@ -190,7 +198,8 @@ def hurried() -> Iterator[None]:
     if Linking.is_on:  # this is the callee of another build
         yield
         return
-    typing, collecting = cpu_target.typing_context, gc.isenabled()
+    typing = cpu_target.typing_context
+    collecting = gc.isenabled()
     resolve = typing.resolve_function_type
 
     def remembered(function: Any, arguments: Any, keywords: Any) -> Any:
@@ -250,8 +259,8 @@ class DiskCache(NullCache):
                 callees, stored = pickle.loads(file.read_bytes())
             except Exception:  # damaged
                 continue
-            for callee in callees:
-                _link(*callee)
+            for module, name, arguments in callees:
+                _link(inspect.unwrap(getattr(import_module(module), name)), arguments)
             return compiler.CompileResult._rebuild(context, *stored)
         return self._on_miss()
 

@@ -1,13 +1,13 @@
-"""Kernels: plain Python functions that are compiled once that is worth the wait.
+"""Kernels: plain Python functions that Numba compiles, and the helpers that they call.
 
-A kernel runs as the Python it is written in while its input is small and it has not been used much,
-and always when it is given an object array. Both ways give the same result.
+A kernel runs as the Python that it is written in when it is given an object array, and for a first
+few small calls if no build of it is on the disk. Both ways give the same result.
 """
 
 import threading
 import time
 from collections.abc import Callable
-from functools import partial
+from functools import update_wrapper
 from typing import Annotated, Any, TypeVar
 
 import numba
@@ -30,8 +30,10 @@ unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
 # The products, of a nanosecond or two each, after which a kernel hands back to hear Ctrl-C.
 SLICE = 20_000_000
 
-# A kernel is interpreted for this many seconds in all, at about a microsecond for each step.
-_PATIENCE, _STEP = 0.6, 1e-6
+# A kernel that would have to be compiled is interpreted instead for this many seconds in all, on
+# arrays of up to this many entries.
+_INTERPRETED_SECONDS = 0.6
+_MOST_INTERPRETED_ENTRIES = 1 << 15
 _NOTICE_DELAY = 1.0
 _FALLBACK = (
     f"digiconvex does not know the internals of Numba {numba.__version__}, so its kernels take "
@@ -52,14 +54,14 @@ def _marker(**traits: Any) -> Callable[[Function], Function]:
 # These make a function callable from kernels, and leave it plain Python elsewhere.
 helper = _marker()  # it may make no array, and in return counts no references
 inlined = _marker(inline=True)  # for the few lines that sit in an inner loop
-terse = _marker(has_short_loops=True)  # for loops that unrolling would only slow
+not_unrolled = _marker(has_short_loops=True)  # for loops that unrolling would only slow
 allocating = _marker(allocates=True)
-# These two are compiled and cached on their own, once for all the kernels that call them.
-linked = _marker(is_linked=True)
-stage = _marker(is_linked=True, allocates=True)
+linked = _marker(is_linked=True)  # compiled and cached on its own, once for all its callers
 
 
-def compiled_as(source: Callable[..., Any], inline: bool = False) -> Callable[[Function], Function]:
+def compiled_as(
+    source: Callable[..., Any], *, inline: bool = False
+) -> Callable[[Function], Function]:
     """Give a definition on Python integers the machine-word form that kernels use in its place."""
 
     def mark(definition: Function) -> Function:
@@ -70,100 +72,116 @@ def compiled_as(source: Callable[..., Any], inline: bool = False) -> Callable[[F
 
 
 class Kernel:
-    """An entry point from Python. It has one build per dtype and layout of its first array."""
+    """A function that both Python and other kernels can call. It may make arrays.
+
+    It has one build for each dtype and layout of its first array.
+    """
 
     eager = False  # whether to compile even for the smallest input
     _has_warned = False
 
-    def __init__(
-        self, source: Callable[..., Any], weight: float = 1, parallel: bool = False
-    ) -> None:
-        """Interpreted, it takes about `weight` steps for each entry of its first array."""
-        self._source, self._weight, self._parallel = source, weight, parallel
-        kinds = list(source.__annotations__.values())[: source.__code__.co_argcount]
-        self._kinds = kinds
-        arrays = (i for i, kind in enumerate(kinds) if kind in (Array, ReadOnly, AnyLayout))
-        self._first = next(arrays, None)
-        self._layouts = 3 * (self._first is not None and kinds[self._first] != AnyLayout)
-        self._builds: dict[Any, Any] = {}
+    def __init__(self, source: Callable[..., Any], *, parallel: bool = False) -> None:
+        update_wrapper(self, source)
+        self.source = source
+        self._parallel = parallel
+        self._names = source.__code__.co_varnames[: source.__code__.co_argcount]
+        self._kinds = [source.__annotations__[name] for name in self._names]
+        arrays = (i for i, kind in enumerate(self._kinds) if kind in (Array, ReadOnly, AnyLayout))
+        self._first_array = next(arrays, None)
+        self._has_layouts = (
+            self._first_array is not None and self._kinds[self._first_array] != AnyLayout
+        )
+        self.builds: dict[Any, Any] = {}
         self._threaded: Kernel | None = None
-        self._interpreted, self._cached = 0.0, None
-        self.latest: Any = None  # the build last made, for callers that cannot spare 300 ns
+        self._seconds_interpreted = 0.0
+        self._is_on_disk: bool | None = None
+        if not parallel:
+            compiler.unregistered.append(
+                compiler.Helper(self, source, allocates=True, is_linked=True)
+            )
 
-    @classmethod
-    def weighing(cls, weight: float) -> Callable[[Callable[..., Any]], "Kernel"]:
-        return partial(cls, weight=weight)
+    def __reduce__(self) -> str:
+        return self.source.__qualname__
 
-    def __call__(self, *arguments: Any, steps: float | None = None) -> Any:
-        """Run the kernel. Pass its `steps` where the size of its first array misjudges them."""
-        if build := self._builds.get(self._key(arguments)):
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        if keywords:
+            arguments += tuple([keywords[name] for name in self._names[len(arguments) :]])
+        if build := self.builds.get(self._key(arguments)):
             try:
                 return build(*arguments)
             except TypeError:  # some other argument has a new type
                 pass
-        if not self._wants_interpreter(arguments, steps):
+        if not self._wants_interpreter(arguments):
             return self.build_for(*arguments)(*arguments)
         start = time.perf_counter()
         with np.errstate(all="ignore"):  # unsigned words wrap on purpose
-            result = self._source(*arguments)
-        if not any(map(_holds_objects, arguments)):
-            self._interpreted += time.perf_counter() - start
+            result = self.source(*arguments)
+        if not any(array.dtype.hasobject for array in _arrays_in(arguments)):
+            self._seconds_interpreted += time.perf_counter() - start
         return result
 
-    def on_each(self, calls: list[tuple[Any, ...]], steps: float | None = None) -> list[Any]:
-        """Run the kernel on each list of arguments, on threads. `steps` are those of all."""
-        if len(calls) == 1:
-            return [self(*calls[0], steps=steps)]
-        if self._wants_interpreter(calls[0], steps):
-            return [self(*call, steps=steps and steps / len(calls)) for call in calls]
-        if self._key(calls[0]) not in self._builds:
+    def on_each(self, calls: list[tuple[Any, ...]]) -> list[Any]:
+        """Run the kernel on each list of arguments, on threads."""
+        if len(calls) == 1 or self._wants_interpreter(calls[0]):
+            return [self(*call) for call in calls]
+        if self._key(calls[0]) not in self.builds:
             self.build_for(*calls[0])
-        return run_parts(lambda i: self(*calls[i], steps=np.inf), len(calls))
+        return run_parts(lambda i: self(*calls[i]), len(calls))
 
-    def in_parts(self, parts: int, *arguments: Any, steps: float | None = None) -> list[Any]:
+    def in_parts(self, parts: int, *arguments: Any) -> list[Any]:
         """Run kernel(part, parts, *arguments) for each part."""
-        return self.on_each([(part, parts, *arguments) for part in range(parts)], steps)
+        return self.on_each([(part, parts, *arguments) for part in range(parts)])
 
-    def in_prange(self, parts: int, *arguments: Any, steps: float | None = None) -> Any:
+    def in_prange(self, parts: int, *arguments: Any) -> Any:
         """Run the kernel, with its `prange` on threads if `parts` > 1 and that is safe."""
-        if parts > 1 and not self._wants_interpreter(arguments, steps):
-            with numba_pool() as safe:
-                if safe:
-                    self._threaded = self._threaded or Kernel(self._source, parallel=True)
-                    return self._threaded(*arguments, steps=np.inf)
-        return self(*arguments, steps=steps)
+        if parts > 1 and not self._wants_interpreter(arguments):
+            with numba_pool() as is_safe:
+                if is_safe:
+                    self._threaded = self._threaded or Kernel(self.source, parallel=True)
+                    return self._threaded(*arguments)
+        return self(*arguments)
 
     def _key(self, arguments: tuple[Any, ...]) -> Any:
-        if self._first is None:
+        if self._first_array is None:
             return None
-        array = arguments[self._first]
-        if not self._layouts:
+        array = arguments[self._first_array]
+        if not self._has_layouts:
             return array.dtype
-        layout = array.flags.num & self._layouts
-        return array.dtype, layout & 1 or layout
+        flags = array.flags
+        return array.dtype, "C" if flags.c_contiguous else flags.f_contiguous
 
-    def _wants_interpreter(self, arguments: tuple[Any, ...], steps: float | None) -> bool:
-        if numba.config.DISABLE_JIT or any(map(_holds_objects, arguments)):
+    def _wants_interpreter(self, arguments: tuple[Any, ...]) -> bool:
+        arrays = _arrays_in(arguments)
+        if numba.config.DISABLE_JIT or any(array.dtype.hasobject for array in arrays):
             return True
-        if Kernel.eager or self._key(arguments) in self._builds:
+        if Kernel.eager or self._parallel or self._key(arguments) in self.builds:
             return False
-        if self._cached is None:
-            self._cached = compiler.is_cached(self._source, self._parallel)  # type: ignore
-        if steps is None:
-            steps = 0 if self._first is None else self._weight * arguments[self._first].size
-        return not self._cached and self._interpreted + steps * _STEP < _PATIENCE
+        if self._is_on_disk is None:
+            self._is_on_disk = compiler.is_cached(self.source, parallel=False)
+        is_small = all(array.size <= _MOST_INTERPRETED_ENTRIES for array in arrays)
+        has_time = self._seconds_interpreted < _INTERPRETED_SECONDS
+        return is_small and has_time and not self._is_on_disk
 
     def build_for(self, *arguments: Any) -> Any:
         """Load or compile the kernel for arguments of these types."""
         key = self._key(arguments)
-        known = self._builds[key].signatures if key in self._builds else []
-        signature = tuple(map(_type_of, arguments, self._kinds))
-        build = _patiently(compiler.build, self._source, self._parallel, [*known, signature])
-        self._builds[key] = self.latest = build
+        known = self.builds[key].signatures if key in self.builds else []
+        signatures = [*known, tuple(map(_type_of, arguments, self._kinds))]
+        build = _patiently(lambda: compiler.build(self.source, signatures, parallel=self._parallel))
+        self.builds[key] = build
         if compiler.has_fallen_back() and not Kernel._has_warned:
             Kernel._has_warned = True
             warn_caller(_FALLBACK)
         return build
+
+
+def _arrays_in(arguments: tuple[Any, ...]) -> list[Array]:
+    """Return the arrays among the arguments, and those within their tuples."""
+    arrays = [argument for argument in arguments if isinstance(argument, np.ndarray)]
+    for argument in arguments:
+        if isinstance(argument, tuple):
+            arrays += _arrays_in(argument)
+    return arrays
 
 
 def _type_of(argument: Any, kind: Any) -> Any:
@@ -173,14 +191,16 @@ def _type_of(argument: Any, kind: Any) -> Any:
     return found.copy(readonly=True) if kind == ReadOnly else found
 
 
-def _patiently(build: Callable[..., Any], *arguments: Any) -> Any:
+def _patiently(build: Callable[[], Any]) -> Any:
     """Build on another thread, where Ctrl-C cannot leave Numba half set up, and tell of a wait."""
-    results, errors, running = [], [], threading.Lock()
+    results = []
+    errors = []
+    running = threading.Lock()
     running.acquire()
 
     def work() -> None:
         try:
-            results.append(build(*arguments))
+            results.append(build())
         except BaseException as error:
             errors.append(error)
         running.release()
@@ -201,7 +221,3 @@ def _patiently(build: Callable[..., Any], *arguments: Any) -> Any:
 def share(total: int, part: int, parts: int) -> tuple[int, int]:
     """Return the bounds of one of `parts` even slices of range(total)."""
     return total * part // parts, total * (part + 1) // parts
-
-
-def _holds_objects(argument: Any) -> bool:
-    return type(argument) is np.ndarray and argument.dtype.hasobject

@@ -71,11 +71,11 @@ def _mapped_bytes() -> int:
     return 0
 
 
-def list_fits(count: int, dimension: int, wide: bool = False) -> bool:
+def list_fits(count: int, dimension: int, *, wide: bool = False) -> bool:
     # Mapping back and sorting hold about four copies at once.
     return fits(count * dimension * (200 if wide else 32))
 
 
-def require_list(count: int, dimension: int, advice: str, wide: bool = False) -> None:
-    if not list_fits(count, dimension, wide):
+def require_list(count: int, dimension: int, advice: str, *, wide: bool = False) -> None:
+    if not list_fits(count, dimension, wide=wide):
         raise TooLargeError(f"a list of {spelled(count)} points does not fit in memory; {advice}")

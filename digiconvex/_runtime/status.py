@@ -1,22 +1,18 @@
-"""What a stage says of each set. After anything but DONE, its output for that set is empty."""
-
-from typing import NamedTuple
-
-from .kernel import Array
+"""What a stage or a kernel says of its work. After anything but DONE, a set's output is empty."""
 
 DONE = 0
+
+# Why a stage has turned a set down, which then takes the general way
 WIDE = -1  # a number would outgrow its proven bound
-FULL = -2  # the workspace is too small
-PAUSED = -3  # a slice of work is spent: call again
-COSTLY = -4  # the set's budget would not be enough
-CROWDED = -5  # a vertex lies on too many facets
-WAITING = -6  # no kernel has taken the set yet
-HOLED = -7  # a cell between two points is empty, which ends a test
-MERGED = -8  # some facet is not a simplex
+COSTLY = -2  # the set's budget would not be enough
+CROWDED = -3  # a vertex lies on too many facets
+FLAT = -4  # the points do not span their space
+SPARSE = -5  # the points are not dense, and were not to be sorted
 
+# What ends a test early
+NOT_CONVEX = -6  # a missing point has turned up
 
-class Answers(NamedTuple):
-    """A number for each set, which means nothing unless that set's status is DONE."""
-
-    values: Array
-    statuses: Array
+# Between a kernel and its driver
+WAITING = -7  # no kernel has taken the set yet
+PAUSED = -8  # a slice of work is spent: call again
+FULL = -9  # some array is too small: call again with larger ones

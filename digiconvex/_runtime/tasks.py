@@ -16,7 +16,7 @@ _BAR_DELAY = 2.0
 
 
 class Unit(Enum):
-    """What algorithms count their work in. `_route.costs` has the price of each."""
+    """What algorithms count their work in. `_methods.costs` has the price of each."""
 
     PRODUCT = auto()  # one term of a plane's product with a point, in a kernel
     ROW = auto()  # a row of a hull, bounded by facets
@@ -42,11 +42,11 @@ class TooLargeError(ValueError):
 
 
 class Entry(NamedTuple):
-    """A contender that joins a race once `delay` is spent, and then gets 1/`handicap` as much."""
+    """A contender that joins a race once `delay` is spent. Its work counts `cost_factor` times."""
 
     task: Task[Any]
     delay: float = 0.0
-    handicap: float = 1.0
+    cost_factor: float = 1.0
     is_hopeless: Callable[[], bool] = bool  # once true, it drops out unless it is the last
 
 
@@ -68,7 +68,7 @@ def race(entries: dict[str, Entry], cost: Callable[[Tick], float]) -> Task[tuple
             if not spent:
                 raise
         else:
-            spent[name] += cost(tick) * entries[name].handicap
+            spent[name] += cost(tick) * entries[name].cost_factor
             done = max(done, tick.done)
             yield Tick(tick.unit, tick.amount, done)
 
@@ -89,7 +89,8 @@ def unmeasured(task: Task[Result], done: float = 0.0) -> Task[Result]:
 
 def finish(task: Task[Result], progress: bool | None = None) -> Result:
     """Run a task to its end. After two seconds a bar appears, by default only to a person."""
-    start, bar = time.monotonic(), None
+    start = time.monotonic()
+    bar = None
     token = None if progress is None else display.wanted.set(progress)
     try:
         while True:

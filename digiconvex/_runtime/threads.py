@@ -49,7 +49,8 @@ def run_parts(call: Callable[[int], Any], parts: int) -> list[Any]:
     if parts == 1:
         return [call(0)]
     results: list[Any] = [None] * parts
-    waiting, errors = list(reversed(range(parts))), []
+    waiting = list(reversed(range(parts)))
+    errors = []
 
     def work() -> None:
         while True:
@@ -117,7 +118,7 @@ def _pool_started() -> bool:
 def _is_forked_worker() -> bool:
     processes = sys.modules.get("multiprocessing")
     is_child = processes is not None and processes.parent_process() is not None
-    return is_child and processes.get_start_method(True) != "spawn"  # type: ignore[union-attr]
+    return is_child and processes.get_start_method(allow_none=True) != "spawn"  # type: ignore[union-attr]
 
 
 class _Workers:
@@ -160,7 +161,8 @@ class _State:
 
     @classmethod
     def after_fork(cls) -> None:
-        cls.workers, cls.pool_free = _Workers(), threading.Lock()
+        cls.workers = _Workers()
+        cls.pool_free = threading.Lock()
         cls.pool_usable = not _pool_started()
 
 

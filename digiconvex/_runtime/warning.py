@@ -8,9 +8,11 @@ _PACKAGE = __name__.partition(".")[0]
 
 
 def warn_caller(message: str) -> None:
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back and _is_ours(frame):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, stacklevel=level)
 
 

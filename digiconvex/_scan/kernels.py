@@ -10,7 +10,9 @@ def _merge(
     frontier: Array, previous: Array, steps: Array, cursors: Array, stop: int, out: Array
 ) -> int:
     """Merge the frontier's copies, one per step, up to a key; keep what neither layer has."""
-    found, here, before = 0, cursors[-2], cursors[-1]
+    found = 0
+    here = cursors[-2]
+    before = cursors[-1]
     key = frontier[cursors[0]] + steps[0]
     for i in range(len(steps)):
         key = min(key, frontier[cursors[i]] + steps[i])
@@ -24,7 +26,8 @@ def _merge(
         following = stop
         for i in range(len(steps)):
             at = cursors[i] + int(frontier[unsigned(cursors[i])] + steps[i] == key)
-            cursors[i], following = at, min(following, frontier[unsigned(at)] + steps[i])
+            cursors[i] = at
+            following = min(following, frontier[unsigned(at)] + steps[i])
         key = following
     return found
 

@@ -161,7 +161,8 @@ def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Res
     """
     _check_confidence(confidence)
     state = storage.read(Path(checkpoint))
-    results, parameter = _results(state, confidence), state.plan["parameter"]
+    results = _results(state, confidence)
+    parameter = state.plan["parameter"]
     return Sweep(parameter, tuple(state.plan["values"]), results) if parameter else results[0]
 
 
@@ -238,8 +239,10 @@ class _Ledger(NamedTuple):
 def _advance(
     plan: Plan, state: storage.State, executor: Any, path: Path | None
 ) -> Task[storage.State]:
-    ledger, saved = _Ledger(state, []), state
-    next_save, entries_to_wait = -math.inf, 0
+    ledger = _Ledger(state, [])
+    saved = state
+    next_save = -math.inf
+    entries_to_wait = 0
     try:
         with closing(outcomes(plan, range(state.chunks, plan.chunks), executor)) as stream:
             for done, outcome in enumerate(stream, start=state.chunks + 1):
@@ -252,7 +255,8 @@ def _advance(
                     entries_to_wait = ledger.state.entries
                 if path and is_due:
                     storage.save(path, ledger.state)
-                    saved, end = ledger.state, time.monotonic()
+                    saved = ledger.state
+                    end = time.monotonic()
                     next_save = end + max(_SAVE_EVERY, _WORK_PER_SAVE * (end - start))
                 yield Tick(Unit.CALL, 1, done / plan.chunks)
     finally:
@@ -289,7 +293,8 @@ def _check_confidence(confidence: float) -> None:
 
 
 def _results(state: storage.State, confidence: float) -> tuple[Result, ...]:
-    seed, name = state.plan["seed"], column_name(state.plan["statistic"])
+    seed = state.plan["seed"]
+    name = column_name(state.plan["statistic"])
     return tuple(
         Result(dict(sorted(tally.items())), confidence, seed, name, dict(sorted(values.items())))
         for tally, values in zip(state.tallies, state.distributions, strict=True)

@@ -17,9 +17,11 @@ import numpy as np
 
 from .._runtime.digits import parsed, spelled
 
-_FORMAT, _VERSION = "digiconvex-experiment", 2
+_FORMAT = "digiconvex-experiment"
+_VERSION = 2
 # Windows refuses to replace a file that a reader has open, so a save waits this long for it.
-_REPLACE_TRIES, _REPLACE_PAUSE = 50, 0.1
+_REPLACE_TRIES = 50
+_REPLACE_PAUSE = 0.1
 _LONGEST_NUMBER = 10**600  # Python's JSON may refuse more digits, so longer numbers are strings
 
 
@@ -114,9 +116,12 @@ def read(path: Path) -> State:
         raise refusal(path, reason)
     if body.pop("sha256", None) != _digest(body):
         raise refusal(path, "it is damaged: its checksum does not match")
-    plan, tallies, chunks = body["plan"], list(map(_as_tally, body["tallies"])), body["chunks"]
+    plan = body["plan"]
+    tallies = list(map(_as_tally, body["tallies"]))
+    chunks = body["chunks"]
     if version == 1:
-        plan, nothing = plan | {"statistic": "n_missing"}, [Counter[int]() for _ in tallies]
+        plan = plan | {"statistic": "n_missing"}
+        nothing = [Counter[int]() for _ in tallies]
         return State(plan, tallies, nothing, chunks, first=_as_tally(body["first"]), numpy=None)
     common = plan, tallies, list(map(_as_tally, body["distributions"])), chunks
     return State(*common, tuple(body["digests"]), None, body["numpy"], body["generator"])

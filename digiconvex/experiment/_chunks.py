@@ -11,17 +11,19 @@ import numpy as np
 from .. import random
 from .._api.batch import Batch, as_batch
 from .._api.input import as_array, as_integers
-from .._route.batch import FACTS, count_sets, describe_sets, mask_slices
-from .._runs.blocks import Block, as_block
+from .._driver.slices import mask_slices
+from .._questions.columns import BATCH_COLUMNS, describe
+from .._reading.masks import as_ragged
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
+from .._tables.ragged import Ragged
 from ..random import _families
 
 Sampler = Callable[..., Any]
 Statistic = str | Callable[[Batch], Any]
 MISSING = "n_missing"
-# These samplers can be drawn a block at a time, so a chunk of theirs need not fit in memory.
+# These samplers can be drawn a piece at a time, so a chunk of theirs need not fit in memory.
 _FAMILIES = [
     (getattr(random, name), getattr(_families, name))
     for name in ("subset", "polytope", "ball", "ellipsoid", "convex")
@@ -57,12 +59,12 @@ def _outcome(chunk: Chunk) -> Outcome:
     tally: Counter[int] = Counter()
     distribution: Counter[int] = Counter()
     digests = [hashlib.sha256(), hashlib.sha256()]
-    with showing(False):
-        for block in _blocks(chunk):
-            missing, values = _measured(block, chunk.statistic)
+    with showing(progress=False):
+        for piece in _pieces(chunk):
+            missing, values = _measured(piece, chunk.statistic)
             tally.update(_tallied(missing))
             if chunk.digested:
-                digests[0].update(_fingerprints(as_block(block)).astype("<u8").tobytes())
+                digests[0].update(_fingerprints(as_ragged(piece)).astype("<u8").tobytes())
             if values is not None:
                 distribution.update(_tallied(values))
                 digests[1].update(_words(values).astype("<u8").tobytes() * chunk.digested)
@@ -75,30 +77,29 @@ def _outcome(chunk: Chunk) -> Outcome:
     return Outcome(tally, distribution, digests[0].hexdigest() if chunk.digested else None)
 
 
-def _measured(block: Block | Array, statistic: Statistic) -> tuple[Array, Array | None]:
+def _measured(piece: Ragged | Array, statistic: Statistic) -> tuple[Array, Array | None]:
     """Return each set's number of missing points, and its statistic unless that is the same."""
-    if statistic in FACTS:
-        table = finish(describe_sets(block))
-        return table[MISSING], table[statistic]
-    n_points, total = finish(count_sets(block)).T
+    table = finish(describe(piece, [name for name in BATCH_COLUMNS if name == statistic]))
+    missing = table[MISSING]
     if isinstance(statistic, str):
-        return total - n_points, {"n_points": n_points, "n_lattice_points": total}.get(statistic)
-    points, offsets, _ = as_block(block).points(advice="a named statistic needs no list")
+        return missing, None if statistic == MISSING else table[statistic]
+    points, offsets, _ = as_ragged(piece).points(advice="a named statistic needs no list")
     values = as_array(statistic(Batch(points.copy(), offsets.copy())), "the statistic")
-    if values.shape != total.shape:
+    if values.shape != missing.shape:
         raise ValueError(
-            f"the statistic must give one integer per set, but for {len(total)} sets it gave "
+            f"the statistic must give one integer per set, but for {len(missing)} sets it gave "
             f"an array of shape {values.shape}"
         )
     values = values.astype(np.int64) if values.dtype == bool else values
-    return total - n_points, as_integers(values, "the statistic")
+    return missing, as_integers(values, "the statistic")
 
 
 def _tallied(values: Array) -> dict[int, int]:
     is_dense = len(values) and values.min() >= 0 and values.max() < len(values)
     if is_dense and values.dtype != object:  # no need to sort
         times = np.bincount(values)
-        distinct, times = np.flatnonzero(times), times[times > 0]
+        distinct = np.flatnonzero(times)
+        times = times[times > 0]
     else:
         distinct, times = np.unique(values, return_counts=True)
     return dict(zip(distinct.tolist(), times.tolist(), strict=True))
@@ -113,32 +114,33 @@ def family_of(sampler: Sampler) -> Callable[..., _families.Family] | None:
     return None
 
 
-def _blocks(chunk: Chunk) -> Iterable[Block | Array]:
+def _pieces(chunk: Chunk) -> Iterable[Ragged | Array]:
     rng = np.random.Generator(np.random.PCG64(chunk.stream))
     if family := family_of(chunk.sampler):
-        return family(**chunk.params).blocks(chunk.size, rng)
+        return family(**chunk.params).pieces(chunk.size, rng)
     sets = chunk.sampler(**chunk.params, size=chunk.size, rng=rng)
     if isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1:
         return mask_slices(sets)
     if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (chunk.size + 1,):
         sets = Batch(*sets)
     points, offsets = as_batch(sets)
-    return [Block(points, offsets, points.shape[1])]
+    return [Ragged(points, offsets, points.shape[1])]
 
 
-def _fingerprints(block: Block) -> Array:
+def _fingerprints(piece: Ragged) -> Array:
     """Return a word per set that depends on its points, but not on their order or form.
 
     It is a sum over points that telescopes along a run. Checkpoints store it: never change it.
     """
-    table, last = block.table, block.dimension - 1
+    table = piece.table
+    last = piece.dimension - 1
     words = _words(table)
     terms = np.ones(len(table), np.uint64)
     if len(table):
         for axis in range(last):
             terms = _scrambled(terms + words[:, axis])
         terms = (terms | 1) * (_scrambled(words[:, -1] + 1) - _scrambled(words[:, last]))
-    return np.diff(np.append(np.uint64(0), np.cumsum(terms))[block.offsets])
+    return np.diff(np.append(np.uint64(0), np.cumsum(terms))[piece.offsets])
 
 
 def _words(values: Array) -> Array:

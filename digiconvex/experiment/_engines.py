@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._api.input import as_count
-from .._route.batch import STATISTICS
+from .._questions.columns import STATISTICS
 from .._runtime.heap import reusing_memory
 from .._runtime.threads import limited, run_parts, thread_count
 from ._chunks import Chunk, Outcome, Sampler, Statistic, family_of, run_chunk
@@ -87,7 +87,8 @@ def _group_size(seconds: float, last_size: int) -> int:
 def _here(plan: Plan, chunks: range) -> Generator[Outcome, None, None]:
     """Quick chunks take a thread each, unless they call a user's function, which may mind."""
     is_ours = family_of(plan.sampler) is not None and isinstance(plan.statistic, str)
-    threads, size = thread_count(), 1
+    threads = thread_count()
+    size = 1
     recent: deque[float] = deque(maxlen=len(plan.values))
     while chunks:
         if is_ours and threads > 1 and len(recent) == recent.maxlen and max(recent) < _QUICK:
@@ -95,7 +96,8 @@ def _here(plan: Plan, chunks: range) -> Generator[Outcome, None, None]:
             now, chunks = chunks[: size * threads], chunks[size * threads :]
             groups = run_parts(lambda i: _run_group(plan, now[i : i + 1], 1), len(now))  # noqa: B023
         else:
-            groups, chunks = [_run_group(plan, chunks[:1], threads)], chunks[1:]
+            groups = [_run_group(plan, chunks[:1], threads)]
+            chunks = chunks[1:]
         for done, seconds in groups:
             recent.append(seconds)
             yield from done
@@ -105,11 +107,14 @@ def _elsewhere(plan: Plan, chunks: range, executor: Any) -> Generator[Outcome, N
     """Keep a few groups in flight for each thread that the executor has now, to use only that."""
     options = {"pure": False} if hasattr(executor, "nthreads") else {}
     pending: deque[Any] = deque()
-    size, workers, counted_at = 1, 1, -np.inf
+    size = 1
+    workers = 1
+    counted_at = -np.inf
     try:
         while chunks or pending:
             if time.monotonic() - counted_at > _RECOUNT_EVERY:
-                workers, counted_at = _workers_of(executor), time.monotonic()
+                workers = _workers_of(executor)
+                counted_at = time.monotonic()
             while chunks and len(pending) < _GROUPS_PER_WORKER * workers:
                 length = min(size, len(chunks) // (2 * workers) + 1)  # so that all end together
                 group, chunks = chunks[:length], chunks[length:]

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._exact.arrays import as_result, exact
-from .._route.batch import STATISTICS
+from .._integers.arrays import as_result, exact
+from .._questions.columns import STATISTICS
 from .._runtime.kernel import Array
 from ..plot._canvas import HULL_COLOUR, MISSING_COLOUR, SET_COLOUR, new_axes
 from ._chunks import MISSING
@@ -95,7 +95,8 @@ class Result:
         return self._wilson(self.n_convex)
 
     def _wilson(self, hits: int) -> tuple[float, float]:
-        z, trials = self._quantile(), self.trials
+        z = self._quantile()
+        trials = self.trials
         centre = (hits + z * z / 2) / (trials + z * z)
         half = z * math.sqrt(hits * (trials - hits) / max(trials, 1) + z * z / 4) / (trials + z * z)
         return centre - half if hits else 0.0, centre + half if hits < trials else 1.0
@@ -175,8 +176,10 @@ class Result:
         'share of sets'
         """
         self._require_drawable()
-        ax, table = ax or new_axes(), self.table()
-        values, of_missing = table[self.statistic].astype(float), self.statistic == MISSING
+        ax = ax or new_axes()
+        table = self.table()
+        values = table[self.statistic].astype(float)
+        of_missing = self.statistic == MISSING
         colour = MISSING_COLOUR if of_missing else SET_COLOUR
         if not len(values) or np.ptp(values) <= 200:
             ax.bar(values, table["fraction"], color=np.where(values, colour, SET_COLOUR))
@@ -280,8 +283,10 @@ class Sweep:
         for result in self.results:
             if result._means():
                 result._require_drawable()
-        ax, table = ax or new_axes(), self.table()
-        values, first = table[self.parameter], self.results[0]
+        ax = ax or new_axes()
+        table = self.table()
+        values = table[self.parameter]
+        first = self.results[0]
         middle, *ends = (table[name] for name in first._means() or ("fraction", "low", "high"))
         places = values if values.dtype.kind in "iuf" else list(map(str, values))
         errors = abs(np.array(ends) - middle)

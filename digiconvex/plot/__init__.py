@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from .._api.chunked import as_chunked
 from .._api.input import Points, as_labels, as_set, require_plane
 from .._api.region_table import region_table
+from .._driver.pointset import PointSet
+from .._questions import lists
 from .._quickhull.steps import steps_of
 from .._regions.images import with_hulls
-from .._route import listing
-from .._route.pointset import PointSet
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
@@ -97,12 +97,13 @@ def regions(labels: ArrayLike, ax: "Axes | None" = None, *, padded: bool = False
     >>> regions([[1, 1, 0], [7, 0, 7]]).get_title()
     '1 of 2 regions are digital convex'
     """
-    ax, table = ax or new_axes(), finish(region_table(labels, padded))
+    ax = ax or new_axes()
+    table = finish(region_table(labels, padded=padded))
     image = None if as_chunked(labels, "biuf") else as_labels(labels)
     measure = "padded solidity" if padded else "solidity"
     if image is not None and image.ndim == 2 and len(table["label"]):
         rows = np.searchsorted(table["label"], image).clip(max=len(table["label"]) - 1)
-        added = (finish(with_hulls(image, padded)) != 0) & (image == 0)
+        added = (finish(with_hulls(image, padded=padded)) != 0) & (image == 0)
         colours = require("matplotlib.colors", "plot").ListedColormap([MISSING_COLOUR])
         ax.imshow(np.ma.masked_array(added, ~added), cmap=colours)
         shown = ax.imshow(np.ma.masked_array(table["solidity"][rows], image == 0), vmax=1)
@@ -135,12 +136,12 @@ def surrounding_set(points: Points, ax: "Axes | None" = None) -> "Axes":
     '|S′| = 4, |S| = 2'
     """
     members = PointSet(as_set(points))
-    around = finish(listing.surrounding(members))
+    around = finish(lists.surrounding_set(members))
     canvas = Canvas(ax, around, members.is_mask)
     if not members.is_empty:
         canvas.points(around, FAINT_COLOUR, "S′", marker="s")
         canvas.points(members.points(), SET_COLOUR, "set")
-        missing = finish(listing.list_points(members, "auto", None, missing=True))
+        missing = finish(lists.list_points(members, "auto", None, missing=True))
         canvas.points(missing, MISSING_COLOUR, "missing", marker="X")
         canvas.hull(members.polytope)
     return canvas.finish(f"|S′| = {len(around):,}, |S| = {members.size:,}")

@@ -4,17 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from .._exact.arrays import box_of, exact, shape_of, spread_sample, translate
-from .._hull.polytope import Polytope
-from .._route import listing
-from .._route.pointset import PointSet
-from .._runs import tables
+from .._driver.pointset import PointSet
+from .._integers.arrays import box_of, exact, shape_of, spread_sample, translate
+from .._polytopes.polytope import Polytope
+from .._questions import lists
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
+from .._tables import runs as run_tables
 
-SET_COLOUR, MISSING_COLOUR, HULL_COLOUR, FAINT_COLOUR = "#3b75af", "#e8590c", "#222222", "#c4c9cf"
+SET_COLOUR = "#3b75af"
+MISSING_COLOUR = "#e8590c"
+HULL_COLOUR = "#222222"
+FAINT_COLOUR = "#c4c9cf"
 _MOST_MARKERS = 4000
 _RASTER_SIDE = 700
 _LISTED_IN_SPACE = 1_000_000
@@ -81,8 +84,8 @@ class Canvas:
             return
         shown = spread_sample(points, _MOST_MARKERS)
         label += "" if len(shown) == len(points) else " (a sample)"
-        room = (130 if flat else 70) / min(max(self._shape), len(shown) ** 0.5 * 4 + 20)
-        size = min(max(room, 2 if flat else 3), 7) ** 2
+        spacing = (130 if flat else 70) / min(max(self._shape), len(shown) ** 0.5 * 4 + 20)
+        size = min(max(spacing, 2 if flat else 3), 7) ** 2
         alpha = 1 if flat or marker != "o" or len(shown) < 500 else 0.3
         style = {"color": colour, "marker": marker, "alpha": alpha, "label": label}
         style |= {} if flat else {"depthshade": marker == "o"}  # a missing point never fades
@@ -97,7 +100,8 @@ class Canvas:
         image[row, column, 3] = 1
         left, bottom = self._low - 0.5
         extent = (left, left + width * steps[0], bottom, bottom + height * steps[1])
-        limits, aspect = (self.ax.get_xlim(), self.ax.get_ylim()), self.ax.get_aspect()
+        limits = (self.ax.get_xlim(), self.ax.get_ylim())
+        aspect = self.ax.get_aspect()
         self.ax.imshow(image, extent=extent, origin="lower", aspect=aspect, zorder=2)
         self.ax.set(xlim=limits[0], ylim=limits[1])
 
@@ -107,11 +111,13 @@ class Canvas:
         self.ax.plot(*ring.T, color=HULL_COLOUR, linewidth=1, zorder=2.5, label=label)
 
     def hull(self, polytope: Polytope) -> None:
-        corners = polytope.frame.outer(polytope.points)
+        candidates = polytope.frame.outer(polytope.points)
         if polytope.dimension < 3:
-            self.outline(corners)
+            self.outline(candidates)
             return
-        edges = self.place(corners)[finish(polytope.facets()).edges()[0]]
+        hull = finish(polytope.hull())
+        ends, _ = hull.edges_in_3d()
+        edges = self.place(polytope.frame.outer(hull.vertices))[ends]
         width, alpha = (1, 0.8) if len(edges) < 300 else (0.3, 0.35)
         lines = require("mpl_toolkits.mplot3d.art3d", "plot").Line3DCollection
         style = {"colors": HULL_COLOUR, "linewidths": width, "alpha": alpha, "label": "hull"}
@@ -133,21 +139,22 @@ def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
     if points.is_empty:
         return Canvas(ax, points.points(), points.is_mask).finish(title)
     polytope = points.polytope
-    corners = polytope.frame.outer(polytope.points)
-    canvas, in_space = Canvas(ax, corners, points.is_mask), points.dimension == 3
+    candidates = polytope.frame.outer(polytope.points)
+    canvas = Canvas(ax, candidates, points.is_mask)
+    in_space = points.dimension == 3
     canvas.hull(polytope)
-    runs = points.dense
+    runs = points.dense_runs
     if in_space and runs and points.size > _MOST_MARKERS:  # the inside would only hide the rest
-        canvas.points(runs.frame.outer(tables.run_ends(runs.table)), SET_COLOUR, "set")
+        canvas.points(runs.frame.outer(run_tables.run_ends(runs.table)), SET_COLOUR, "set")
     else:
         canvas.points(points.points(), SET_COLOUR, "set")
     if not convex:
         limit = _LISTED_IN_SPACE if in_space else _MOST_MARKERS + 1
-        missing = finish(listing.list_points(points, "auto", limit, missing=True))
+        missing = finish(lists.list_points(points, "auto", limit, missing=True))
         if len(missing) < limit or in_space:
             label = "missing" if len(missing) < limit else "first missing"
             canvas.points(missing, MISSING_COLOUR, label, marker="X")
         else:  # whatever the set leaves uncovered is missing
             shade = {"color": MISSING_COLOUR, "alpha": 0.45, "linewidth": 2, "zorder": 1}
-            canvas.ax.fill(*canvas.place(corners).T, label="missing", **shade)
+            canvas.ax.fill(*canvas.place(candidates).T, label="missing", **shade)
     return canvas.finish(title)

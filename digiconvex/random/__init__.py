@@ -14,12 +14,12 @@ import numpy as np
 
 from .._api.batch import Batch, as_batch
 from .._api.input import Points, Seed, as_count, as_dimension, as_points, as_set
-from .._exact.arrays import as_result, dtype_for, magnitude
-from .._runs import tables
-from .._runs.blocks import as_block
+from .._integers.arrays import as_result, dtype_for, magnitude
+from .._reading.masks import as_ragged
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
+from .._tables import runs as run_tables
 from . import _families
 
 __all__ = [
@@ -229,13 +229,17 @@ def unimodular(
     >>> abs(round(np.linalg.det(unimodular(3, rng=0))))
     1
     """
-    dimension, rng = as_dimension(dimension), np.random.default_rng(rng)
+    dimension = as_dimension(dimension)
+    rng = np.random.default_rng(rng)
     count = 1 if size is None else as_count(size, "size")
     order = rng.random((count, dimension)).argsort(axis=1)
     matrices = np.eye(dimension, dtype=np.int64)[order] * rng.choice([-1, 1], (count, dimension, 1))
-    each, target = np.arange(count), rng.integers(0, dimension, count)
-    for _ in range(as_count(steps, "steps") if dimension > 1 else 0):
-        source, target = target, (target + rng.integers(1, dimension, count)) % dimension
+    each = np.arange(count)
+    target = rng.integers(0, dimension, count)
+    additions = as_count(steps, "steps") if dimension > 1 else 0
+    for _ in range(additions):
+        source = target
+        target = (target + rng.integers(1, dimension, count)) % dimension
         matrices = matrices.astype(dtype_for(magnitude(matrices)), copy=False)
         matrices[each, target] += rng.choice([-2, -1, 1, 2], (count, 1)) * matrices[each, source]
     return as_result(matrices[0] if size is None else matrices)
@@ -275,7 +279,8 @@ def shear(sets: Batch | Points, steps: int = 8, *, rng: Seed = None) -> Array | 
         matrices = unimodular(points.shape[1], steps, size=len(offsets) - 1, rng=rng)
         dtype = dtype_for(points.shape[1] * (magnitude(points) + 1) * magnitude(matrices))
         owners = np.repeat(np.arange(len(matrices)), np.diff(offsets))
-        points, matrices = points.astype(dtype), matrices.astype(dtype)
+        points = points.astype(dtype)
+        matrices = matrices.astype(dtype)
         terms = (points[:, [j]] * matrices[owners, j] for j in range(points.shape[1]))
         points = reduce(np.add, terms)
     return _like(sets, Batch(as_result(points.copy()), offsets.copy()))
@@ -306,8 +311,10 @@ def remove(sets: Batch | Points, count: int = 1, *, rng: Seed = None) -> Array |
     >>> len(remove(subset((3, 3), 1.0), 2, rng=0))
     7
     """
-    (points, offsets), rng = _as_sets(sets), np.random.default_rng(rng)
-    count, sizes = min(as_count(count, "count"), len(points)), np.diff(offsets)
+    (points, offsets) = _as_sets(sets)
+    rng = np.random.default_rng(rng)
+    count = min(as_count(count, "count"), len(points))
+    sizes = np.diff(offsets)
     owners = np.repeat(np.arange(len(sizes)), sizes)
     shuffled = np.argsort(owners * len(points) + rng.permutation(len(points)))
     keep = np.empty(len(points), bool)
@@ -329,16 +336,19 @@ def _like(sets: Any, batch: Batch) -> Array | Batch:
 
 def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | Batch:
     count = 1 if size is None else as_count(size, "size")
-    blocks = family.blocks(count, np.random.default_rng(rng))
-    kept, sizes, total, dimension = [], [np.zeros(1, np.int64)], 0, len(family.shape)
-    for block in map(as_block, blocks):
-        kept.append(block.table)
-        sizes.append(block.sizes())
+    pieces = family.pieces(count, np.random.default_rng(rng))
+    kept = []
+    sizes = [np.zeros(1, np.int64)]
+    total = 0
+    dimension = len(family.shape)
+    for piece in map(as_ragged, pieces):
+        kept.append(piece.table)
+        sizes.append(piece.sizes())
         total += int(sizes[-1].sum())
         if not memory.fits(8 * (dimension + 1) * total):
             raise ValueError(
                 f"{total} points or more do not fit in memory; ask for fewer sets at a time "
                 "(chunk_size, in an experiment) or smaller ones"
             )
-    points = tables.expand(np.concatenate([np.empty((0, dimension + 1), np.int64), *kept]))
+    points = run_tables.expand(np.concatenate([np.empty((0, dimension + 1), np.int64), *kept]))
     return points if size is None else Batch(points, np.cumsum(np.concatenate(sizes)))

@@ -1,4 +1,4 @@
-"""What each generator draws from a seed, a block of sets at a time.
+"""What each generator draws from a seed, a piece of sets at a time.
 
 Checkpoints rely on it, so the order and the sizes of the random draws must never change.
 """
@@ -14,11 +14,12 @@ from .._api.census import planar_box
 from .._api.input import as_count, as_dimension, as_shape
 from .._census import counting
 from .._census.program import MOST_CELLS
-from .._route.batch import hull_runs
-from .._runs.blocks import Block
+from .._driver.answering import answer_many
+from .._questions.lists import hull_runs
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
+from .._tables.ragged import Ragged
 from ._quadric_kernels import find_quadric_runs
 
 _GRAIN = 256  # centres and radii are multiples of 1/_GRAIN, so that membership is exact
@@ -35,10 +36,10 @@ class Family(NamedTuple):
     """A kind of random set in a box."""
 
     shape: tuple[int, ...]
-    draw: Callable[[int, np.random.Generator], Block | Array]  # sets, or a stack of masks
+    draw: Callable[[int, np.random.Generator], Ragged | Array]  # sets, or a stack of masks
     sets_at_once: int = 0  # by default, as many as have _CELLS_AT_ONCE
 
-    def blocks(self, size: int, rng: np.random.Generator) -> Iterator[Block | Array]:
+    def pieces(self, size: int, rng: np.random.Generator) -> Iterator[Ragged | Array]:
         step = self.sets_at_once or _CELLS_AT_ONCE // math.prod(self.shape) + 1
         return (self.draw(min(step, size - start), rng) for start in range(0, size, step))
 
@@ -50,13 +51,19 @@ def subset(shape: Sequence[int], density: float = 0.5) -> Family:
     return Family(sides, lambda count, rng: rng.random((count, *sides)) < density)
 
 
-def polytope(shape: Sequence[int], n_vertices: int) -> Family:
-    sides, n_vertices = _as_box(shape), as_count(n_vertices, "n_vertices", least=1)
+def _filled(sets: Ragged) -> Ragged:
+    (runs,) = finish(answer_many([hull_runs], sets))
+    return runs
 
-    def draw(count: int, rng: np.random.Generator) -> Block:
-        corners = rng.integers(0, sides, (count, n_vertices, len(sides)))
+
+def polytope(shape: Sequence[int], n_vertices: int) -> Family:
+    sides = _as_box(shape)
+    n_vertices = as_count(n_vertices, "n_vertices", least=1)
+
+    def draw(count: int, rng: np.random.Generator) -> Ragged:
+        vertices = rng.integers(0, sides, (count, n_vertices, len(sides)))
         offsets = np.arange(count + 1) * n_vertices
-        return finish(hull_runs(Block(corners.reshape(-1, len(sides)), offsets, len(sides))))
+        return _filled(Ragged(vertices.reshape(-1, len(sides)), offsets, len(sides)))
 
     return Family(sides, draw)
 
@@ -66,9 +73,9 @@ def convex(shape: Sequence[int], progress: bool | None = None) -> Family:
     box = planar_box(sides, MOST_CELLS, "random.convex")
     axes = [0] if len(sides) == 1 else [0, 1] if sides[0] >= sides[1] else [1, 0]
 
-    def draw(count: int, rng: np.random.Generator) -> Block:
-        corners, offsets, _ = finish(counting.draw(_census(box), count, rng))
-        return finish(hull_runs(Block(corners[:, axes], offsets, len(sides))))
+    def draw(count: int, rng: np.random.Generator) -> Ragged:
+        vertices, offsets, _ = finish(counting.draw(_census(box), count, rng))
+        return _filled(Ragged(vertices[:, axes], offsets, len(sides)))
 
     return Family(sides, draw, _CONVEX_AT_ONCE)
 
@@ -90,7 +97,8 @@ def ellipsoid(radii: Sequence[float]) -> Family:
     lengths = np.asarray(radii, float)
     if lengths.ndim != 1 or not ((lengths > 0) & np.isfinite(lengths)).all():
         raise ValueError(f"radii must be one positive number per axis, not {radii}")
-    dimension, longest = as_dimension(len(lengths)), float(lengths.max())
+    dimension = as_dimension(len(lengths))
+    longest = float(lengths.max())
     scales = _STRETCH * longest / lengths
 
     def matrices(count: int, rng: np.random.Generator) -> Array:
@@ -116,23 +124,24 @@ def _quadrics(
     if not memory.fits(8 * rows):
         raise ValueError(_TOO_LARGE)
 
-    def draw(count: int, rng: np.random.Generator) -> Block:
+    def draw(count: int, rng: np.random.Generator) -> Ragged:
         centres = rng.integers(0, _GRAIN, (dimension, count)).T + _GRAIN * margin
         forms = matrices(count, rng)
         arguments = (_GRAIN * forms, -np.einsum("ijk,ik->ij", forms, centres, order="C"))
         # The kernel writes at most one line for each row that it tries.
-        table, pieces = np.empty((min(count * rows, _ROWS_AT_ONCE), dimension + 2), np.int64), []
+        table = np.empty((min(count * rows, _ROWS_AT_ONCE), dimension + 2), np.int64)
+        pieces = []
         for start in range(0, count * rows, _ROWS_AT_ONCE):
             stop = min(start + _ROWS_AT_ONCE, count * rows)
             span = round(level * _GRAIN), width, start, stop
-            found = find_quadric_runs(*arguments, *span, table, steps=60 * (stop - start))
+            found = find_quadric_runs(*arguments, *span, table)
             pieces.append(table[:found].copy())
             if not memory.fits(sum(map(len, pieces)) * dimension * _BYTES_PER_COORDINATE):
                 raise ValueError(_TOO_LARGE)
         runs = np.concatenate(pieces)
         offsets = np.searchsorted(runs[:, 0], np.arange(count + 1))
         runs -= margin
-        return Block(runs[:, 1:], offsets, dimension)
+        return Ragged(runs[:, 1:], offsets, dimension)
 
     return Family((width,) * dimension, draw)
 

@@ -19,12 +19,15 @@ def _excess(bases: Array, slopes: Array, step: int, level: int) -> int:
 @inlined
 def _row(bases: Array, slopes: Array, level: int, width: int) -> tuple[int, int]:
     """Return the first and last step below `width` with no excess. Floats only guide."""
-    square, overlap, size = 0.0, 0.0, float(level) * level
+    square = 0.0
+    overlap = 0.0
+    size = float(level) * level
     for j in range(len(bases)):
         square += float(slopes[j]) * slopes[j]
         overlap += float(slopes[j]) * bases[j]
         size += float(bases[j]) * bases[j]
-    centre, gap = -overlap / max(square, 1.0), float(level) * level
+    centre = -overlap / max(square, 1.0)
+    gap = float(level) * level
     for j in range(len(bases)):
         gap -= (bases[j] + centre * slopes[j]) ** 2
     # |centre·slopes| ≤ |bases|, so with d ≤ 32 rounding moves the gap by under 2^-44 of the size.
@@ -39,7 +42,8 @@ def _row(bases: Array, slopes: Array, level: int, width: int) -> tuple[int, int]
             following = _excess(bases, slopes, best + way, level)
             if least <= following:
                 break
-            best, least = best + way, following
+            best = best + way
+            least = following
     if least > widen(0):
         return 0, -1
     first = _end(bases, slopes, level, int(min(max(centre - half + 1, 0.0), best)), -1, -1)
@@ -61,18 +65,28 @@ def _end(bases: Array, slopes: Array, level: int, step: int, way: int, stop: int
 def _list_rows(
     matrices: Array, shifts: Array, level: int, width: int, count: int, work: Array, table: Array
 ) -> int:
-    cursor, bases, slopes, dimension, found = work[0], work[1], work[2], shifts.shape[1], 0
+    cursor = work[0]
+    bases = work[1]
+    slopes = work[2]
+    dimension = shifts.shape[1]
+    found = 0
     for _ in range(count):
-        matrix, shift, line = matrices[cursor[0]], shifts[cursor[0]], table[unsigned(found)]
+        matrix = matrices[cursor[0]]
+        shift = shifts[cursor[0]]
+        line = table[unsigned(found)]
         for j in range(dimension):
             base = shift[j]
             for axis in range(dimension - 1):
                 base += matrix[j, axis] * cursor[axis + 1]
-            line[j], bases[j], slopes[j] = cursor[j], base, matrix[j, dimension - 1]
+            line[j] = cursor[j]
+            bases[j] = base
+            slopes[j] = matrix[j, dimension - 1]
         line[dimension], line[dimension + 1] = first, last = _row(bases, slopes, level, width)
-        found, axis = found + int(first <= last), dimension - 1
+        found = found + int(first <= last)
+        axis = dimension - 1
         while axis and cursor[axis] == width - 1:
-            cursor[axis], axis = 0, axis - 1
+            cursor[axis] = 0
+            axis = axis - 1
         cursor[axis] += 1
     return found
 
@@ -85,7 +99,8 @@ def find_quadric_runs(
 
     Rows are numbered through all sets; only those from `start` to `stop` are tried.
     """
-    work, rest = np.empty((3, shifts.shape[1]), np.int64), start
+    work = np.empty((3, shifts.shape[1]), np.int64)
+    rest = start
     for axis in range(shifts.shape[1] - 1, 0, -1):
         rest, work[0, axis] = divmod(rest, width)
     work[0, 0] = rest

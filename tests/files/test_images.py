@@ -22,7 +22,7 @@ import digiconvex as dc
 from digiconvex._api import chunked as sources
 from digiconvex._cli import main
 from digiconvex._files import raster
-from digiconvex._regions import streams
+from digiconvex._regions import stored_images
 
 # Pyparsing's deprecations, which older Matplotlibs set off, are UserWarnings too.
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore::DeprecationWarning")
@@ -244,9 +244,9 @@ def test_the_command_streams_large_arrays(name, tmp_path, monkeypatch, capsys):
 
     expected = facts()
     assert expected[1] == dc.convex_hull_mask(STACK > 0, padded=True).sum()
-    for module in (raster, sources, streams):
+    for module in (raster, sources, stored_images):
         monkeypatch.setattr(module, "BLOCK_BYTES", 300)
-    monkeypatch.setattr(raster, "require_room", lambda *_: pytest.fail("loaded whole"))
+    monkeypatch.setattr(raster, "require_memory", lambda *_: pytest.fail("loaded whole"))
     assert facts() == expected
 
 

@@ -67,13 +67,13 @@ def test_volume_is_the_leading_ehrhart_coefficient(dimension):
 
 @pytest.mark.parametrize("dimension", [3, 4, 5, 6])
 @pytest.mark.parametrize("width", [2, 10**3, 10**15])
-def test_no_plane_depends_on_what_its_room_held(dimension, width, monkeypatch):
-    def dirty_record(*arguments, new_record=polyhedra.new_record):
-        record = new_record(*arguments)
-        record.near.fill(np.nan)
-        return record
+def test_no_plane_depends_on_what_its_memory_held(dimension, width, monkeypatch):
+    def dirty_planes(*arguments, clean=polyhedra.planes_for_any_set):
+        planes = clean(*arguments)
+        planes.floats.fill(np.nan)
+        return planes
 
-    monkeypatch.setattr(polyhedra, "new_record", dirty_record)
+    monkeypatch.setattr(polyhedra, "planes_for_any_set", dirty_planes)
     sets = np.random.default_rng(dimension).integers(-width, width, (3, dimension + 4, dimension))
     sets[0, :, 0] = sets[0, :, 1]  # a flat one
     hulls = dc.convex_hull_batch(sets)

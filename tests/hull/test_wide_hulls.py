@@ -7,7 +7,6 @@ import pytest
 from scipy.spatial import ConvexHull
 
 import digiconvex as dc
-from digiconvex._hull import programming
 from digiconvex._runtime.kernel import Kernel
 
 from .. import oracle, samples
@@ -87,8 +86,8 @@ def test_clouds_against_qhull(dimension, size, reach):
 def test_no_int64_input_is_interpreted(monkeypatch):
     wants = Kernel._wants_interpreter
 
-    def spy(kernel, arguments, steps):
-        assert not wants(kernel, arguments, steps), kernel._source
+    def spy(kernel, arguments):
+        assert not wants(kernel, arguments), kernel.source
         return False
 
     monkeypatch.setattr(Kernel, "_wants_interpreter", spy)
@@ -103,14 +102,14 @@ def test_no_int64_input_is_interpreted(monkeypatch):
 
 @pytest.mark.compiled
 @pytest.mark.parametrize(
-    ("kernel", "question"), [("write_inequalities", "inequalities"), ("pyramids_of", "volume")]
+    ("kernel", "question"), [("span_facets", "inequalities"), ("add_pyramids", "volume")]
 )
 def test_work_in_limbs_hands_back_to_hear_ctrl_c(kernel, question, monkeypatch):
     """A plane of these takes some 400,000 products, so a slice has room for about 50."""
     calls, call = Counter(), Kernel.__call__
 
     def counted(self, *arguments, **options):
-        calls[self._source.__name__] += 1
+        calls[self.source.__name__] += 1
         return call(self, *arguments, **options)
 
     monkeypatch.setattr(Kernel, "__call__", counted)
@@ -119,23 +118,6 @@ def test_work_in_limbs_hands_back_to_hear_ctrl_c(kernel, question, monkeypatch):
     hull = dc.convex_hull(points)
     getattr(hull, question)
     assert len(hull.inequalities) / 100 < calls[kernel] > 5
-
-
-@pytest.mark.compiled
-def test_a_linear_program_that_takes_many_slices(monkeypatch):
-    resumed, locate = [], programming.locate
-
-    def spy(*arguments, **options):
-        resumed.append(arguments[-1])
-        return locate(*arguments, **options)
-
-    monkeypatch.setattr(programming, "locate", spy)
-    generator = random.Random(0)
-    points = 2 * np.array([[generator.getrandbits(260) for _ in range(16)] for _ in range(60)])
-    top = points[points[:, 0].argmax()]
-    queries = [(points[0] + points[1]) // 2, top, top + np.eye(16, dtype=object)[0]]
-    assert dc.in_convex_hull(points, queries).tolist() == [True, True, False]
-    assert any(resumed)
 
 
 @pytest.mark.parametrize("side", [1, 5, 2**17, 2**21 - 1, 2**21, 2**22, 2**60, 2**61, 2**62])

@@ -7,13 +7,16 @@ import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
 
+from digiconvex import _thresholds as thresholds
+
 from .. import samples
 from .truth import Truth, cells_of
 
-# Each side of every switch between paths: by the side of a box, and by the rows of the input.
+# Each side of every switch between ways: by the side of a box, and by the length of the input.
 SIDES = [1, 2, 3, 4, 5, 7, 8, 9, 15, 16, 17, 31, 32, 33, 62, 63, 64, 65, 127, 130, 520]
-LENGTHS = [32, 128, 256, 512, 1024, 2048, 4096, 8192, 16_384, 32_768, 40_000, 60_000, 2**17, 2**18]
-WIDTHS = [2, 30, 10**3, 2**15, 10**6, *samples.BOUNDARIES, 2**100, 10**40]
+_SIZES = (value for value in vars(thresholds).values() if type(value) is int)
+LENGTHS = sorted({size for size in _SIZES if 32 <= size <= 2**18} | {1024, 2**18})
+WIDTHS = [2, 30, 10**3, 2**15, 10**6, thresholds.FAR_FROM, *samples.BOUNDARIES, 2**100, 10**40]
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 

@@ -55,7 +55,7 @@ def test_repeats_that_stall_quickhull_do_not_fool_it():
 @pytest.mark.compiled
 def test_the_farthest_point_search_is_vectorised():
     compiler.register_helpers()  # as a process that finds its kernels on the disk never does
-    search = numba.njit(lambda x, y, dx, dy: kernels._top_blocks(x, y, (0, 0), (dx, dy)))
+    search = numba.njit(lambda x, y, dx, dy: kernels._greatest_height(x, y, (0, 0), (dx, dy)))
     assert search(np.arange(9, dtype=np.int32), np.zeros(9, np.int32), 1, 2)[0] == 16
     if "+avx2" not in search.targetctx.codegen().magic_tuple()[2]:
         pytest.skip("this test reads x86 assembly")

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 
 import digiconvex as dc
 from digiconvex._api import chunked as sources
-from digiconvex._regions import streams, summary
+from digiconvex._regions import stored_images, summary
 
 from ..probes import output, start
 
@@ -66,7 +66,7 @@ def never_whole(monkeypatch):
         monkeypatch.setattr(kind, "__array__", lambda *_, **__: pytest.fail("loaded whole"))
     monkeypatch.setattr(summary, "_WORTH_A_HULL", 20)
     monkeypatch.setattr(sources, "BLOCK_BYTES", 0)
-    monkeypatch.setattr(streams, "BLOCK_BYTES", 40)
+    monkeypatch.setattr(stored_images, "BLOCK_BYTES", 40)
 
 
 @pytest.mark.parametrize("mask", list(masks()))
@@ -213,7 +213,7 @@ class Rectilinear:
 
 @pytest.mark.parametrize("block_bytes", [100, 10**6])
 def test_uneven_stored_chunks(block_bytes, monkeypatch, tmp_path):
-    monkeypatch.setattr(streams, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(stored_images, "BLOCK_BYTES", block_bytes)
     monkeypatch.setattr(sources, "BLOCK_BYTES", block_bytes)
     mask = disc()
     mask[20, 20] = False
@@ -245,4 +245,4 @@ def test_a_wrapper_that_forwards_attributes_is_streamed():
             return getattr(stored, name)
 
     stored = zarr.zeros((20_000, 20_000), dtype=bool, chunks=(1000, 1000))
-    assert isinstance(sources.as_chunked(Wrapper()), streams.Stream)
+    assert isinstance(sources.as_chunked(Wrapper()), stored_images.StoredImage)

@@ -5,9 +5,9 @@ import pytest
 from skimage import data, measure, morphology
 
 import digiconvex as dc
-from digiconvex._regions import filling
-from digiconvex._route import planar
-from digiconvex._rows import lifting
+from digiconvex._driver.group import groups_of
+from digiconvex._driver.pointset import PointSet
+from digiconvex._regions import painting
 from tests import oracle
 
 
@@ -30,12 +30,16 @@ def scattered(shape, labels, size, seed):
     return image
 
 
+def no_groups(runs, is_wanted):
+    return groups_of(runs, is_wanted & False)
+
+
 @pytest.fixture(params=["stages", "general methods"])
 def route(request, monkeypatch):
     if request.param != "stages":
-        monkeypatch.setattr(lifting, "rows_budget", lambda _: -1.0)
-        monkeypatch.setattr(planar, "hull_runs", lambda *_, **__: None)
-        monkeypatch.setattr(filling, "_ROWS_AT_ONCE", 12)
+        monkeypatch.setattr(PointSet, "group", lambda *_: None)
+        monkeypatch.setattr("digiconvex._driver.answering.groups_of", no_groups)
+        monkeypatch.setattr(painting, "_ROWS_AT_ONCE", 12)
 
 
 @pytest.mark.parametrize("padded", [False, True])
@@ -60,7 +64,7 @@ def test_against_the_oracle(shape, size, padded, route):
 
 def test_four_dimensions(route):
     image = scattered((5, 4, 4, 5), (1,), 2, 3)
-    hull = naive_hull(image > 0, True)
+    hull = naive_hull(image > 0, padded=True)
     assert np.array_equal(dc.convex_hull_mask(image > 0, padded=True), hull)
     assert dc.check_regions(image, padded=True)["n_lattice_points"].tolist() == [hull.sum()]
 

@@ -8,7 +8,7 @@ import pytest
 from numba.core.registry import cpu_target
 
 import digiconvex as dc
-from digiconvex._route.small_kernels import judge_table
+from digiconvex._questions.verdict_kernels import decide_planar
 from digiconvex._runtime import compiler
 from digiconvex._runtime.processors import Processor, portable
 
@@ -26,10 +26,11 @@ def test_importing_compiles_nothing_and_loads_no_extra(tmp_path):
 
 # The count of a triangle by one compiled kernel, and whether it was loaded.
 BUSY = """
-        from digiconvex._hull.polygon_kernels import measure_polygon as kernel
+        from digiconvex._measures.pick import measure_each as kernel
         triangle = np.array([(0, 0), (4, 0), (0, 4)])
-        print(kernel(triangle, True, steps=np.inf)[0][0])
-        print(len(kernel.latest.stats.cache_hits))
+        build = kernel.build_for(triangle, np.array([0, 3]))
+        print(build(triangle, np.array([0, 3]))[0][0, 0])
+        print(len(build.stats.cache_hits))
 """
 
 
@@ -104,8 +105,8 @@ def test_a_shipped_build_runs_only_where_it_fits(change, settings, hits, tmp_pat
     own = shipped_with_one_kernel(tmp_path)
     code = f"""
         {change}
-        from digiconvex._hull.polygon_kernels import measure_polygon
-        print(int(dc._runtime.compiler.is_cached(measure_polygon._source, False))){BUSY}"""
+        from digiconvex._measures.pick import measure_each
+        print(int(dc._runtime.compiler.is_cached(measure_each.source, parallel=False))){BUSY}"""
     assert output(start(code, **own, **settings)).split() == [hits, "15", hits]
 
 
@@ -150,11 +151,11 @@ def test_an_edit_in_any_folder_changes_the_key_of_the_cache(tmp_path):
         from digiconvex._runtime import compiler
         from digiconvex._runtime import storage
         files = sorted(pathlib.Path(dc.__file__).parent.rglob("*.py"))
-        keys = {compiler._version(False)}
+        keys = {compiler._version(parallel=False)}
         for file in files:
             file.write_text(file.read_text("utf-8") + "# edited\\n", "utf-8")
             storage.DIGEST = storage.source_digest()
-            keys.add(compiler._version(False))
+            keys.add(compiler._version(parallel=False))
         print(dc.__file__, len(keys) - len(files))
     """
     printed = output(start(code, PYTHONPATH=str(tmp_path), PYTHONSAFEPATH="1"))
@@ -167,7 +168,8 @@ def test_this_numba_takes_the_fast_way():
     compiler.register_helpers()
     assert compiler._Works.helpers
     assert dc.is_digital_convex(np.array([(0, 0)]))
-    assert "Disk" in type(judge_table.latest._cache).__name__
+    (build,) = decide_planar.builds.values()
+    assert "Disk" in type(build._cache).__name__
 
 
 @pytest.mark.parametrize(
@@ -215,9 +217,9 @@ def test_a_users_copy_of_a_helper_is_not_bound_to_a_kernels_own(tmp_path):
         import itertools
         from numba.core.bytecode import FunctionIdentity
         from digiconvex._runtime import compiler
-        from digiconvex._runtime.kernel import Array, terse
+        from digiconvex._runtime.kernel import Array, not_unrolled
 
-        @terse
+        @not_unrolled
         def digiconvex_total(unused: Array, values: Array) -> int:
             total = 0
             for i in range(len(values)):
@@ -233,7 +235,7 @@ def test_a_users_copy_of_a_helper_is_not_bound_to_a_kernels_own(tmp_path):
         compiler.register_helpers()
         arrays = np.ones(3, int), np.arange(10)
         FunctionIdentity._unique_ids = itertools.repeat(10**6)
-        print(compiler.build(ours, False, [tuple(map(numba.typeof, arrays))])(*arrays))
+        print(compiler.build(ours, [tuple(map(numba.typeof, arrays))], parallel=False)(*arrays))
         print(numba.njit(theirs)(*arrays))
     """
     assert output(start(code, NUMBA_CACHE_DIR=str(tmp_path))).split() == ["45", "45"]

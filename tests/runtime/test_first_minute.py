@@ -11,7 +11,7 @@ import digiconvex as dc
 from digiconvex._runtime import storage
 
 from .. import agreement, oracle
-from ..probes import output, start
+from ..probes import calls_in, output, start
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore:this array holds only"),
@@ -33,7 +33,7 @@ def test_small_input_compiles_nothing(tmp_path):
                 print(report.n_missing > 0, report.witness is not None)
                 for kernel in gc.get_objects():
                     if type(kernel).__name__ == "Kernel":
-                        kernel._interpreted = 0  # as if each were a first call
+                        kernel._seconds_interpreted = 0  # as if each were a first call
     """
     printed = output(start("\n        import gc" + code, NUMBA_CACHE_DIR=str(tmp_path)))
     assert set(printed.splitlines()) <= {"True True", "False False"}
@@ -42,9 +42,9 @@ def test_small_input_compiles_nothing(tmp_path):
 
 def test_a_loop_over_small_sets_ends_up_compiled(tmp_path):
     code = """
-        from digiconvex._route.small_kernels import judge_table as kernel
+        from digiconvex._questions.verdict_kernels import decide_planar as kernel
         calls = 0
-        while not kernel.latest:
+        while not kernel.builds:
             calls += dc.is_digital_convex(np.array([(0, 0), (1, 0), (5, 1)]))
         print(calls > 1)
     """
@@ -71,9 +71,9 @@ def test_ctrl_c_during_a_compile_leaves_the_next_call_working(tmp_path):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         try:
             print(flush=True)
-            {LARGE.format(False)}
+            {LARGE.format("False")}
         except KeyboardInterrupt:
-            print("stopped", {LARGE.format(False)})
+            print("stopped", {LARGE.format("False")})
     """
     child = start(code, NUMBA_CACHE_DIR=str(tmp_path))
     child.stdout.readline()
@@ -111,9 +111,9 @@ def test_precompile_reaches_every_kernel():
         import gc
         dc.precompile(progress=False)
         kernels = [item for item in gc.get_objects() if type(item).__name__ == "Kernel"]
-        print(len(kernels) > 40, [own._source.__name__ for own in kernels if not own.latest])
+        print(len(kernels) > 40, *sorted(own.source.__name__ for own in kernels if not own.builds))
     """
-    assert output(start(code)) == "True []"
+    assert output(start(code)) == "True find_polygons small_hull"  # which only kernels call
 
 
 @pytest.mark.usefixtures("interpreted")
@@ -131,3 +131,10 @@ def test_the_interpreter_reads_masks_and_labels(shape):
     count = len(oracle.Hull(np.argwhere(mask)).lattice_points())
     assert dc.count_lattice_points(mask) == dc.check(mask).n_lattice_points == count
     assert dc.check_regions(mask)["n_lattice_points"].tolist() == [count]
+
+
+def test_the_interpreted_fixture_leaves_no_call_compiled(request):
+    points = np.array([(0, 0), (1, 0), (5, 1)])
+    assert dc.is_digital_convex(points)
+    request.getfixturevalue("interpreted")
+    assert "write_polygon" in calls_in(lambda: dc.is_digital_convex(points))

@@ -9,14 +9,15 @@ from ..probes import output, start
 CODE = """
         from llvmlite import binding
         from numba.core.codegen import JITCPUCodegen
-        from digiconvex._runtime.intrinsics import cofactors, integers, residues, vectors
+        from digiconvex._runtime.intrinsics import integers, residues, simd
+        from digiconvex._planes import cofactors
         from digiconvex._runtime.turns import _fetch_add
 
         def all_intrinsics(short, middle, wide, unsigned, cells, floats):
             bits, total = np.uint64(5), _fetch_add(wide, 1)
-            total += vectors.pack(short, 0, bits, short, 0) + vectors.pack(wide, 0, bits, wide, 0)
-            total += vectors.pack(middle, 0, bits, middle, 0)
-            total += integers.popcount(vectors.cell_bits(cells, 0) ^ vectors.change_bits(short, 0))
+            total += simd.pack(short, 0, bits, short, 0) + simd.pack(wide, 0, bits, wide, 0)
+            total += simd.pack(middle, 0, bits, middle, 0)
+            total += integers.popcount(simd.cell_bits(cells, 0) ^ simd.change_bits(short, 0))
             total += integers.lowest_bit(total) + integers.leading_zeros(total)
             product = integers.cross(wide[0], wide[1], wide[2], wide[3]) + integers.widen(total)
             total += integers.floor_quotient(product, total) + integers.halve(product)[0]
@@ -25,7 +26,7 @@ CODE = """
             height = integers.height_over(unsigned, a, b, a[0], a[1])
             total += height > integers.height_over(unsigned, b, a, a[0], a[1])
             cofactors.write_normal(floats, middle, floats[0])
-            x = vectors.dot(floats, 0, floats, total)
+            x = simd.dot(floats, 0, floats, total)
             return residues.plus_product(x, residues.times(x, x, x, x), x)
 
         triple, features = TARGET

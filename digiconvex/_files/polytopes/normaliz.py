@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._api.inequalities import Inequalities, as_rows, as_system
-from ..._hull.rational import least_dilation
+from ..._polytopes.rational import least_dilation
 from ..._runtime.kernel import Array
 from ..._runtime.tasks import finish
 from ..options import doubt
@@ -86,7 +86,8 @@ def _only_row(file: Input, kind: str) -> Array:
 def _constraints(file: Input) -> _Constraints:
     """The rows of an "inhom" type end in a constant, and those of a "strict" one mean ≥ 1."""
     nothing = np.empty((0, file.space + 1), object)
-    inequalities, equations = [nothing], [nothing]
+    inequalities = [nothing]
+    equations = [nothing]
     for kind, rows in file.blocks.items():
         if not kind.endswith(("inequalities", "equations")):
             continue

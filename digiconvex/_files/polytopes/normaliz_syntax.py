@@ -87,7 +87,9 @@ def _modernised(text: str) -> str:
 
     As in Normaliz, the data ends at the first word that is no number, and even goals are ignored.
     """
-    spaces, items, end = set(), [], 0
+    spaces = set()
+    items = []
+    end = 0
     while block := _OLD_BLOCK.match(text, end):
         height, width, entries, kind = block.groups()
         if kind not in (*_MATRICES, *_VECTORS):
@@ -213,7 +215,8 @@ class _Items:
     def _matrix(self, extra: int) -> Array:
         if self._skips("unit_matrix"):
             return np.eye(self._width(extra), dtype=object)
-        transposed, rows = self._skips("transpose"), []
+        transposed = self._skips("transpose")
+        rows = []
         if self._skips("["):
             while not self._skips("]"):
                 if not self._skips(";"):
@@ -243,7 +246,7 @@ class _Items:
             left, relation, right = sides.groups() if sides else ("", "", "")
             row = self._linear(left, size) - self._linear(right, size)
         else:
-            *left_words, relation, right = self._row(size + 2, False)
+            *left_words, relation, right = self._row(size + 2, is_sparse=False)
             row = _numbers([*left_words, right], size + 1)[0].astype(object)
             row[-1] = -row[-1]
         is_strict = relation in ("<", ">")
@@ -258,7 +261,8 @@ class _Items:
         return f"inhom_{kind}", row[None]
 
     def _linear(self, text: str, size: int) -> Array:
-        row, terms = np.zeros(size + 1, object), list(_TERM.finditer(text))
+        row = np.zeros(size + 1, object)
+        terms = list(_TERM.finditer(text))
         if not text or "".join(term[0] for term in terms) != text:
             raise ValueError(f"{text[:40]!r} in this Normaliz file is not linear in x[1], x[2], …")
         for sign, factor, axis in (term.groups() for term in terms):

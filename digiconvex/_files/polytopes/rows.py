@@ -8,8 +8,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ..._api.inequalities import Inequalities, as_rows
-from ..._exact.arrays import as_result, exact
-from ..._hull.rational import bounding
+from ..._integers.arrays import as_result, exact
+from ..._polytopes.rational import bounding
 from ..._runtime.digits import parsed
 from ..._runtime.kernel import Array
 from ..._runtime.tasks import finish

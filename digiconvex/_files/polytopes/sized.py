@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._api.inequalities import Inequalities, as_system
 from ..._api.input import MAX_DIMENSION
-from ..._exact.arrays import exact, with_ones
-from ..._exact.simplex import fat_simplex
+from ..._integers.arrays import exact, with_ones
+from ..._planes.simplex import fat_simplex
 from ..._runtime.kernel import Array
 from ..._runtime.tasks import finish
 from ..options import doubt
@@ -76,7 +76,8 @@ def _with_sizes_on_a_line(head: list[str]) -> list[str]:
 
 
 def _is_plainly_a_matrix(sizes: re.Match[str], head: list[str], name: str) -> bool:
-    note, width = sizes["note"] or "", int(sizes["width"])
+    note = sizes["note"] or ""
+    width = int(sizes["width"])
     if name.endswith((*_ENDINGS, ".latte")) or note.startswith((EQUATIONS, _DUAL)):
         return True
     if len(head) < 2 or len(head[1].split()) != width:
@@ -179,7 +180,8 @@ def _sensible_readings(contents: Contents) -> list[str]:
 
 
 def _readings_of(matrix: Array) -> list[str]:
-    first_column, width = matrix[:, 0], matrix.shape[1]
+    first_column = matrix[:, 0]
+    width = matrix.shape[1]
     fits_latte = 2 <= width <= MAX_DIMENSION + 1
     fits_polylib = polylib.has_form(matrix) and first_column.any() and width <= MAX_DIMENSION + 2
     is_polylib = fits_polylib and _is_polytope(polylib.constraints(matrix))
@@ -226,7 +228,8 @@ def _flag(reading: str) -> str:
 def _read_as(reading: str, contents: Contents) -> list[Polytope]:
     if reading == "polylib":
         return polylib.read_polylib(contents)
-    matrices, options = contents.matrices, latte_options(contents.rest)
+    matrices = contents.matrices
+    options = latte_options(contents.rest)
     if options and (reading != "hrep" or len(matrices) > 1):
         raise ValueError(f"its {options[0][0]} goes with one matrix of LattE's inequalities")
     if not all(len(matrix.values) for matrix in matrices):

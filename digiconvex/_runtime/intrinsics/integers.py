@@ -19,7 +19,8 @@ from ..kernel import Array, Function, inlined
 
 Word = np.uint64
 LOW_BITS = 62
-_I64, _I128 = ir.IntType(64), ir.IntType(128)
+_I64 = ir.IntType(64)
+_I128 = ir.IntType(128)
 
 
 class _Long(types.Type):
@@ -36,7 +37,8 @@ class _LongModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, ir.IntType(numba_type.bits))
 
 
-_int128, _int192 = _Long(128), _Long(192)
+_int128 = _Long(128)
+_int192 = _Long(192)
 
 
 def _native(result: Any, *kinds: Any, emit: Callable[..., Any]) -> Callable[[Function], Function]:
@@ -71,7 +73,8 @@ def _emit_cross(builder: Any, *words: Any) -> Any:
 def _emit_floor_quotient(builder: Any, a: Any, word: Any) -> Any:
     """Divide bit by bit past 64 bits: LLVM would call a library that Numba lacks."""
     # The floor of a negative quotient is the complement of that of the dividend's complement.
-    mask, b = builder.ashr(a, _I128(127)), builder.zext(word, _I128)
+    mask = builder.ashr(a, _I128(127))
+    b = builder.zext(word, _I128)
     size = builder.xor(a, mask)
     quotient, rest = (cgutils.alloca_once_value(builder, start) for start in (size, _I128(0)))
     with builder.if_else(builder.icmp_unsigned("<", size, _I128(1 << 64)), likely=True) as ways:
@@ -79,7 +82,8 @@ def _emit_floor_quotient(builder: Any, a: Any, word: Any) -> Any:
             short = builder.udiv(builder.trunc(size, _I64), word)
             builder.store(builder.zext(short, _I128), quotient)
         with ways[1], cgutils.for_range(builder, _I64(128)):
-            bits, one = builder.load(quotient), _I128(1)
+            bits = builder.load(quotient)
+            one = _I128(1)
             part = builder.or_(builder.shl(builder.load(rest), one), builder.lshr(bits, _I128(127)))
             goes = builder.icmp_unsigned(">=", part, b)
             builder.store(builder.select(goes, builder.sub(part, b), part), rest)

@@ -1,0 +1,29 @@
+"""The Ehrhart polynomial of one set's hull."""
+
+from fractions import Fraction
+
+from .._barvinok import dedekind
+from .._driver.pointset import PointSet
+from .._measures.pick import pick
+from .._methods import series
+from .._runtime.tasks import Task
+
+
+def ehrhart(points: PointSet) -> Task[tuple[Fraction, ...]]:
+    """Return its coefficients, the constant term first."""
+    if points.is_empty:
+        return (Fraction(0),)
+    group = points.group()
+    if not (group and group.dimension <= 2):
+        polytope = points.polytope
+        if polytope.dimension == 0:
+            return (Fraction(1),)
+        if polytope.dimension == 3:
+            return (yield from dedekind.ehrhart(polytope))
+        if polytope.dimension > 3:
+            return (yield from series.ehrhart(polytope))
+        group = yield from points.general_group()
+    hull = yield from group.hulls()
+    picked = pick(hull.vertices, hull.vertex_offsets)
+    area = Fraction(int(picked.volumes[0]) if hull.dimension == 2 else 0, 2)
+    return (Fraction(1), int(picked.totals[0]) - 1 - area, area)[: len(hull.vertices)]
