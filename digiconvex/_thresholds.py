@@ -28,7 +28,8 @@ SHORT_ROWS = 8
 
 # A solid set gets a new basis if that shrinks its box by more than this factor.
 LEAST_SHRINKING = 1.4
-# A small set this far from the origin is moved there, so that its planes stay within floats.
+# A set this far from the origin, and four times as far as it is wide, is moved there. That keeps
+# its planes within floats.
 FAR_FROM = 1 << 24
 # Up to this many points of a list are mapped back from a set's own basis at once.
 MOST_MAPPED_POINTS = 1 << 22

@@ -53,9 +53,9 @@ def answer_many(
 
 
 def _answer_without_axes(questions: Sequence[Question], count: int) -> Task[list[Any]]:
-    """Empty lists do not say their dimension. They are taken to be on a line, which is then cut."""
-    on_a_line = Ragged(np.empty((0, 1), np.int64), np.zeros(count + 1, np.int64), 1)
-    answers = yield from answer_many(questions, on_a_line, stops_at_witness=False)
+    """Empty lists do not say their dimension. They get one axis, which the answers lose again."""
+    with_an_axis = Ragged(np.empty((0, 1), np.int64), np.zeros(count + 1, np.int64), 1)
+    answers = yield from answer_many(questions, with_an_axis, stops_at_witness=False)
     return [
         Ragged(own.table[:, 1:], own.offsets, own.dimension - 1) if isinstance(own, Ragged) else own
         for own in answers

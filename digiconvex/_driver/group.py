@@ -1,6 +1,6 @@
 """Sets that have been read and have their bases, and what is then made of them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from .._frames.basis_kernels import KEPT, Bases, find_bases, to_outer, to_own
 from .._frames.frame import Frame
 from .._hull.hulls import candidates_of, hulls_of
 from .._hull.record import HullRecord
+from .._integers.arrays import NOTHING
 from .._measures.pick import pick
 from .._reading.sets import read_all
 from .._rows import staged as rows
@@ -33,22 +34,29 @@ class Group:
     _counts: tuple[Array, Array] | None = None
     _hull_runs: tuple[Ragged, Array] | None = None
 
-    def __init__(
-        self, lines: Ragged, dimension: int, widths: Array, bases: Bases | None, frame: Frame | None
-    ) -> None:
+    def __init__(self, lines: Ragged, bases: Bases | None, frame: Frame | None) -> None:
         """`lines` are in the local coordinates of `frame`, which only a batch of one can have.
 
-        `bases` go from there to the own coordinates. Either is None where nothing changes.
+        `bases` go from there to the own coordinates. They are all of one kind, as in `groups_of`.
         """
-        self.dimension = dimension
+        self.count = lines.count
         self.outer_dimension = len(frame.origin) if frame else lines.dimension
-        self.count = len(widths)
-        self.widths = widths  # of each set's box, in its own coordinates
-        self.has_own_bases = bases is not None
-        self.keeps_coordinates = bases is None and frame is None
+        self.dimension = lines.dimension
+        self.is_in_unit_cubes = False  # which makes the sets convex
+        self.keeps_rows = frame is None  # so that runs can be mapped back as they are
         self._lines = lines
-        self._bases = bases
         self._frame = frame
+        self._widths = NOTHING.reshape(0, 1)
+        self._bases: Bases | None = None
+        if bases is not None and self.count:
+            self._widths = bases.widths
+            self.is_in_unit_cubes = bool(bases.is_in_cube[0])
+            if frame and self.outer_dimension >= CUBES_FROM:  # a reader may have dropped axes
+                self.is_in_unit_cubes |= bool(bases.widths.max() <= 2)
+            if bases.dimensions[0] != KEPT:
+                self._bases = bases
+                self.dimension = int(bases.dimensions[0])
+                self.keeps_rows &= bool(bases.keeps_rows[0])
 
     @classmethod
     def of_one(cls, lines: Ragged, frame: Frame | None, goal: int) -> "Group | None":
@@ -59,13 +67,9 @@ class Group:
             bases = made.bases
         else:
             bases = find_bases(lines.table, lines.offsets, lines.dimension, always_reduces=False)
-        dimension = int(bases.dimensions[0])
-        if dimension == WIDE:
+        if bases.dimensions[0] == WIDE:
             return None
-        if dimension == KEPT:
-            group = cls(lines, lines.dimension, bases.widths, None, frame)
-        else:
-            group = cls(lines, dimension, bases.widths, bases, frame)
+        group = cls(lines, bases, frame)
         if made:
             group._keep(made, goal)
         return group
@@ -73,7 +77,7 @@ class Group:
     @classmethod
     def of_hull(cls, hull: HullRecord, frame: Frame) -> "Group":
         """Return a group for one hull of any width. It can only be asked about that hull."""
-        group = cls(hull.vertex_sets(), hull.dimension, np.full((1, 1), 3), None, frame)
+        group = cls(hull.vertex_sets(), None, frame)
         group._hulls = hull
         return group
 
@@ -90,13 +94,12 @@ class Group:
 
     @property
     def is_flat(self) -> bool:
-        """Whether the sets span less than their outer space. On a line, a point is not flat."""
+        """Whether the own coordinates are fewer than the outer ones. A point keeps one."""
         return self.dimension < self.outer_dimension
 
     @property
-    def is_in_unit_cubes(self) -> bool:
-        """Whether they are known to be convex, as each lies in a unit cube of its own basis."""
-        return self.outer_dimension >= CUBES_FROM and bool((self.widths <= 2).all())
+    def has_own_bases(self) -> bool:
+        return self._bases is not None
 
     @property
     def is_counted(self) -> bool:
@@ -115,10 +118,17 @@ class Group:
         """Return the number of distinct points in each set."""
         return read_all(self._lines)[0].sizes()
 
+    def affine_dimensions(self) -> Array:
+        """An empty set has a box of width 0, and a point one of width 1."""
+        widest = self._widths.max(axis=1)
+        return np.where(widest <= 1, widest - 1, self.dimension)
+
     def runs(self) -> Ragged:
         """Return the sets themselves."""
-        lines = self._lines if self._bases is None else self._to_own(self._lines.points())
-        return read_all(lines)[0]
+        lines = self._lines
+        if self._bases is not None and self._bases.keeps_rows[0] and lines.has_runs:
+            return _with_first_points(lines, self._to_own)
+        return read_all(lines if self._bases is None else self._to_own(lines.points()))[0]
 
     def hulls(self) -> Task[HullRecord]:
         if self._hulls is None:
@@ -177,11 +187,22 @@ class Group:
             table = self._frame.outer(table)
         return Ragged(table, points.offsets, self.outer_dimension)
 
+    def to_outer_runs(self, runs: Ragged) -> Ragged:
+        """Do the same for runs, if the group `keeps_rows`."""
+        return runs if self._bases is None else _with_first_points(runs, self.to_outer)
+
     def to_outer_planes(self, planes: Array, offsets: Array) -> Array:
         """Do the same for some planes of each set. Primitive planes stay primitive."""
         if self._bases is not None:
             planes = outer_planes(Ragged(planes, offsets, self.dimension + 1), self._bases)
         return planes if self._frame is None else self._frame.outer_planes(planes)
+
+
+def _with_first_points(runs: Ragged, move: Callable[[Ragged], Ragged]) -> Ragged:
+    """Move the first point of each run, and keep its length."""
+    firsts = move(runs._replace(table=runs.table[:, :-1]))
+    lasts = firsts.table[:, -1] + (runs.table[:, -1] - runs.table[:, -2])
+    return firsts._replace(table=np.column_stack([firsts.table, lasts]))
 
 
 def groups_of(runs: Ragged, is_wanted: Array) -> Iterator[tuple[Array, Group]]:
@@ -193,16 +214,11 @@ def groups_of(runs: Ragged, is_wanted: Array) -> Iterator[tuple[Array, Group]]:
     if len(numbers) < runs.count:
         runs = runs.chosen(numbers)
     bases = find_bases(runs.table, runs.offsets, runs.dimension, always_reduces=False)
-    keys = 2 * bases.dimensions  # and 1 more for a set in a unit cube
-    if runs.dimension >= CUBES_FROM:
-        keys += (bases.widths <= 2).all(axis=1)
-    if not keys.any():
-        yield numbers, Group(runs, runs.dimension, bases.widths, None, None)
+    kinds = 4 * bases.dimensions + 2 * bases.keeps_rows + bases.is_in_cube  # 0 for most sets
+    if not kinds.any():
+        yield numbers, Group(runs, bases, None)
         return
-    for key in np.flatnonzero(np.bincount(np.append(0, keys[keys > 0]))).tolist():
-        chosen = np.flatnonzero(keys == key)
-        dimension = key // 2
-        own_bases = None if dimension == KEPT else chosen_bases(bases, chosen)
-        widths = bases.widths[chosen]
-        group = Group(runs.chosen(chosen), dimension or runs.dimension, widths, own_bases, None)
-        yield numbers[chosen], group
+    is_taken = bases.dimensions != WIDE
+    for kind in np.flatnonzero(np.bincount(np.append(0, kinds[is_taken]))).tolist():
+        chosen = np.flatnonzero((kinds == kind) & is_taken)
+        yield numbers[chosen], Group(runs.chosen(chosen), chosen_bases(bases, chosen), None)

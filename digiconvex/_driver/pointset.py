@@ -5,7 +5,7 @@ import numpy as np
 from .._frames.frame import Frame
 from .._hull.hulls import candidates_of
 from .._integers.arrays import as_result, narrowed
-from .._polytopes.polytope import Polytope
+from .._polytopes.polytope import Polytope, frame_for
 from .._quickhull import quickhull
 from .._reading.masks import mask_runs
 from .._reading.points import point_runs, sheared_runs
@@ -69,7 +69,7 @@ class PointSet:
         return points
 
     def detach(self) -> None:
-        """Stop depending on the caller's array. It must come before any group is made of that."""
+        """Stop depending on the caller's array. A group never does, as `_lines` copies it."""
         if self._source is not None:
             self._source = None if self.dense_runs else self.points().copy()
 
@@ -164,16 +164,18 @@ class PointSet:
         return self._polytope
 
     def _new_polytope(self) -> Polytope:
-        least_count = self.size if self.dense_runs else 0
+        """Its frame depends on the set alone, and not on whether a hull has been built."""
+        lines, frame = self._lines()
+        candidates = narrowed(candidates_of(lines).table)
+        inner = frame_for(candidates, self.size if self.dense_runs else 0)
+        frame = frame.then(inner)
         group = self._group
         if not (group and group.built_hulls and self._has_staged_hull):
-            lines, frame = self._lines()
-            return Polytope.fitted(narrowed(candidates_of(lines).table), frame, least_count)
+            return Polytope(inner.local(candidates), frame)
         hull = group.built_hulls
-        vertices = group.to_outer(hull.vertex_sets()).table
-        planes = group.to_outer_planes(hull.planes, hull.facet_offsets)
-        outer_hull = hull._replace(vertices=vertices, planes=planes)
-        return Polytope.of_hull(outer_hull, Frame.of_axes(self.dimension), least_count)
+        vertices = frame.local(group.to_outer(hull.vertex_sets()).table)
+        planes = frame.local_planes(group.to_outer_planes(hull.planes, hull.facet_offsets))
+        return Polytope(vertices, frame, hull._replace(vertices=vertices, planes=planes))
 
     def general_group(self) -> Task[Group]:
         """Return the polytope as a group, for a question that needs only the hull."""

@@ -18,10 +18,10 @@ from .._measures.pick import measure
 from .._rows.bound_kernels import find_bounds, first_runs
 from .._rows.budgets import row_budgets
 from .._rows.lifting_kernels import lift, pay_for_rows
-from .._runtime.kernel import AnyLayout, Array, Kernel, allocating, helper
+from .._runtime.kernel import AnyLayout, Array, Kernel, allocating
 from .._runtime.status import COSTLY, DONE, WAITING, WIDE
 from .._tables.offsets import one_set
-from .._thresholds import CUBES_FROM, MOST_FUSED_SIZE
+from .._thresholds import MOST_FUSED_SIZE
 
 HULL, COUNT, RUNS = range(3)  # the goals: how far to go
 
@@ -34,15 +34,6 @@ class Made(NamedTuple):
     status: int  # of the count or the runs; WAITING if they were not tried
     total: int
     runs: Array
-
-
-@helper
-def _is_in_unit_cube(widths: Array) -> bool:
-    """Most questions about such a set need no hull."""
-    widest = 0
-    for width in widths:
-        widest = max(widest, width)
-    return len(widths) >= CUBES_FROM and widest <= 2
 
 
 @allocating
@@ -94,8 +85,8 @@ def _walk(hull: HullRecord, totals: Array) -> tuple[Array, int]:
             if projection.statuses[0] != DONE:
                 return runs, WAITING
             runs = _lift_once(runs, projection, statuses, budgets, totals[:0])
-        if budgets[0] < 0:
-            return runs, COSTLY if dimension <= 3 else WAITING  # for its whole budget
+        if budgets[0] < 0:  # past 3D, `RowWalk` has a larger budget, and may still finish
+            return runs, COSTLY if dimension <= 3 else WAITING
     return runs, statuses[0]
 
 
@@ -103,7 +94,7 @@ def _walk(hull: HullRecord, totals: Array) -> tuple[Array, int]:
 def run_stages(lines: AnyLayout, dimension: int, goal: int) -> Made:
     """Take n > 0 runs, or int64 points in any order."""
     bases = find_bases(lines, one_set(lines), dimension, always_reduces=False)
-    if bases.dimensions[0] == WIDE or _is_in_unit_cube(bases.widths[0]):
+    if bases.dimensions[0] == WIDE or bases.is_in_cube[0]:  # which seldom needs its hull
         hull = without_hulls(1, dimension, WAITING)
     else:
         hull = _build_hull(lines, dimension, bases)

@@ -10,7 +10,7 @@ from .frame import Frame
 
 
 def chosen_bases(bases: Bases, numbers: Array) -> Bases:
-    return Bases(*(field[numbers] for field in bases))
+    return Bases(*(field.take(numbers, axis=0) for field in bases))
 
 
 def outer_planes(planes: Ragged, bases: Bases) -> Array:

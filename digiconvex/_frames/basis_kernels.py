@@ -12,7 +12,7 @@ from .._runtime.intrinsics.integers import word
 from .._runtime.kernel import AnyLayout, Array, Kernel, inlined, not_unrolled, unsigned
 from .._runtime.status import WIDE
 from .._thresholds import CUBES_FROM, FAR_FROM, LEAST_SHRINKING, SHORT_ROWS
-from .reduction_kernels import GAVE_UP, Forms, new_forms, reduce_forms, swap_forms
+from .reduction_kernels import Forms, new_forms, reduce_forms, swap_forms
 
 KEPT = 0  # in place of a dimension, for a set that keeps its coordinates
 _PRIME = 2**31 - 1  # so that the sum of two products of residues fits int64
@@ -22,12 +22,14 @@ _GOLDEN = 0.6180339887498949  # whose multiples spread evenly, at no regular per
 class Bases(NamedTuple):
     """Set i has the coordinates forward[i]·(x − origins[i]), of which all but the first k are 0.
 
-    x is origins[i] + own·backward[i]. Only `dimensions` and `widths` are filled for a set that is
-    KEPT, and only the first for one that is WIDE.
+    x is origins[i] + own·backward[i]. The last three fields are not filled for a set that is KEPT,
+    and only the first is for one that is WIDE.
     """
 
     dimensions: Array  # k, which is 1 for a single point too; or KEPT, or WIDE
     widths: Array  # of the box in those coordinates; 0 for an empty set
+    is_in_cube: Array  # a unit cube of either basis, from CUBES_FROM dimensions on
+    keeps_rows: Array  # whether a run is a run in both bases, and sorted runs stay sorted
     origins: Array
     forward: Array
     backward: Array
@@ -102,6 +104,7 @@ def _start_forms(lines: AnyLayout, rank: int, scratch: _Scratch) -> int:
     forms = scratch.forms
     dimension = len(scratch.pivots)
     ends = _count_ends(lines, dimension)
+    # A line or a plane needs few points to show its shape, and is reduced sooner on few.
     sample = min(ends, len(scratch.chosen), 4 * rank**2 + 1)
     scratch.chosen[0] = 0
     for i in range(sample):
@@ -182,6 +185,41 @@ def _store_basis(lines: AnyLayout, rank: int, scratch: _Scratch, bases: Bases, n
             bases.backward[number, form, axis] = scratch.forms.backward[form, axis]
 
 
+@not_unrolled
+def _store_axes(lines: AnyLayout, bases: Bases, number: int) -> None:
+    """Move the axes of width 1 to the end. The others stay in their order."""
+    widths = bases.widths[number]
+    dimension = len(widths)
+    varying = 0
+    for axis in range(dimension):
+        varying += widths[axis] > 1
+    bases.keeps_rows[number] = widths[dimension - 1] > 1
+    placed = 0
+    for axis in range(dimension):
+        width = widths[axis]
+        form = placed if width > 1 else varying + axis - placed
+        bases.origins[number, axis] = lines[0, axis]
+        for other in range(dimension):
+            entry = int(other == axis)
+            bases.forward[number, form, other] = bases.backward[number, form, other] = entry
+        if width > 1:
+            widths[axis] = 1
+            widths[form] = width
+            placed += 1
+
+
+@inlined
+def _is_dense(lines: AnyLayout, widths: Array) -> bool:
+    last = len(widths) - 1
+    cells = 1.0
+    for width in widths:
+        cells = min(cells * width, 1e280)
+    size = float(len(lines))
+    for i in range(len(lines)):
+        size += lines[unsigned(i), lines.shape[1] - 1] - lines[unsigned(i), last]
+    return is_dense(cells, size)
+
+
 @inlined
 def _fit(
     lines: AnyLayout, reduces: bool, thorough: bool, scratch: _Scratch, bases: Bases, number: int
@@ -190,8 +228,7 @@ def _fit(
     widths = bases.widths[number]
     dimension = len(widths)
     last = dimension - 1
-    cells = 1.0
-    widest = reach = 0
+    widest = reach = varying = 0
     for axis in range(dimension):
         low, high = extent(lines, axis, lines.shape[1] - 1 if axis == last else axis)
         if low <= -SAFE or high >= SAFE:
@@ -199,30 +236,31 @@ def _fit(
         widths[axis] = high - low + 1
         widest = max(widest, widths[axis])
         reach = max(reach, -low, high)
-        cells = min(cells * widths[axis], 1e280)
+        varying += low < high
+    bases.is_in_cube[number] = dimension >= CUBES_FROM and widest <= 2
     rank = _least_dimension(lines, thorough, scratch)
-    is_flat = max(rank, 1) < dimension
+    own_dimension = max(rank, 1)
+    is_flat = own_dimension < dimension
+    is_slanted = rank < varying  # flat in a way that no axis of width 1 explains
     is_far = reach >= FAR_FROM and reach // 4 > widest
-    if not reduces and dimension > 2:  # Pick's formula takes any basis
-        size = float(len(lines))
-        for i in range(len(lines)):
-            size += lines[unsigned(i), lines.shape[1] - 1] - lines[unsigned(i), last]
-        reduces = dimension >= CUBES_FROM or not is_dense(cells, size)
-    if not (is_flat or is_far or reduces):
-        return KEPT
-    sample = _start_forms(lines, rank, scratch)
-    if is_flat or reduces:
+    if not reduces and dimension > 2 and widest > 2:  # Pick's formula takes any basis
+        reduces = dimension >= CUBES_FROM or not _is_dense(lines, widths)
+    if is_slanted or reduces:
+        sample = _start_forms(lines, rank, scratch)
         before = _log_sample_cells(scratch.forms, sample)
-        live = reduce_forms(scratch.forms, sample)
-        if live != rank:  # it gave up, or a dimension was overlooked
-            return WIDE if is_flat or live != GAVE_UP else KEPT
+        live = reduce_forms(scratch.forms, sample)  # or GAVE_UP, or more if `rank` is too low
         shrinks = before - _log_sample_cells(scratch.forms, sample) > np.log(LEAST_SHRINKING)
-        if not (is_flat or is_far or shrinks or widest // SHORT_ROWS > widths[last]):
-            return KEPT
-    if not _measure_box(lines, max(rank, 1), scratch):
-        return WIDE if is_flat else KEPT
-    _store_basis(lines, rank, scratch, bases, number)
-    return max(rank, 1)
+        is_better = is_slanted or shrinks or widest // SHORT_ROWS > widths[last]
+        if live == rank and is_better and _measure_box(lines, own_dimension, scratch):
+            _store_basis(lines, rank, scratch, bases, number)
+            bases.is_in_cube[number] |= dimension >= CUBES_FROM and widths[own_dimension - 1] <= 2
+            return own_dimension
+    if is_slanted or (is_flat and widest >= SAFE):
+        return WIDE
+    if not (is_flat or is_far):
+        return KEPT
+    _store_axes(lines, bases, number)
+    return own_dimension
 
 
 @not_unrolled
@@ -257,6 +295,8 @@ def find_bases(table: AnyLayout, offsets: Array, dimension: int, always_reduces:
     bases = Bases(
         np.zeros(count, np.int64),
         np.zeros((count, dimension), np.int64),
+        np.zeros(count, np.bool_),
+        np.zeros(count, np.bool_),
         np.empty((count, dimension), np.int64),
         np.empty((count, dimension, dimension), np.int64),
         np.empty((count, dimension, dimension), np.int64),

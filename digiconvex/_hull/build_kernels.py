@@ -133,7 +133,7 @@ def build_facets(job: Job, hull: Workspace, work: int) -> int:
 def small_hull(points: AnyLayout, offsets: Array) -> HullRecord:
     """Return the hull of one set in 3D or more, in one slice. If that is not enough, it is WAITING.
 
-    In 3D it always is: n points leave under 2n triangles, and a ring has under n.
+    In 3D it always is: n points leave under 2n triangles, and a new point adds under n.
     """
     dimension = points.shape[1]
     sets = vectors_of_words(points, offsets)

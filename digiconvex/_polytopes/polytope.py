@@ -57,16 +57,8 @@ class Polytope:
 
         Knowing that the hull has `least_count` lattice points can spare the search for a basis.
         """
-        inner = _frame_for(points, least_count)
+        inner = frame_for(points, least_count)
         return cls(inner.local(points), frame.then(inner))
-
-    @classmethod
-    def of_hull(cls, hull: HullRecord, frame: Frame, least_count: int = 0) -> "Polytope":
-        """Do the same for a hull that is already built, with its vertices and planes given so."""
-        inner = _frame_for(hull.vertices, least_count)
-        vertices = inner.local(hull.vertices)
-        local = hull._replace(vertices=vertices, planes=inner.local_planes(hull.planes))
-        return cls(vertices, frame.then(inner), local)
 
     @property
     def has_hull(self) -> bool:
@@ -134,6 +126,6 @@ class Polytope:
         return Polytope(points[:, :-1], Frame.of_axes(self.dimension - 1))
 
 
-def _frame_for(points: Array, least_count: int) -> Frame:
+def frame_for(points: Array, least_count: int) -> Frame:
     is_many = len(points) > _WORTH_SAMPLING and not least_count
     return sampled_frame(points) if is_many else fit_frame(points, least_count)

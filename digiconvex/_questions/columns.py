@@ -19,7 +19,7 @@ BATCH_COLUMNS: dict[str, Question] = {
     "affine_dimension": hull.affine_dimension,
     "normalized_volume": hull.normalized_volume,
 }
-# `describe_regions` has these after its own counts, boxes and measures. They are of the plain hull.
+# `describe_regions` has these after its own columns. `padded` has no effect on them.
 REGION_COLUMNS: dict[str, Question] = {}
 
 COUNTS = ("n_points", "n_lattice_points", "n_missing")

@@ -10,6 +10,7 @@ from .._hull.primitive import primitive_planes
 from .._hull.record import HullRecord
 from .._measures.volumes import volumes_of
 from .._runtime.kernel import Array
+from .._runtime.status import FLAT
 from .._runtime.tasks import Task
 from .._tables.ragged import Ragged
 from .._tables.sorting import sorted_points
@@ -21,10 +22,8 @@ def n_vertices(hulls: HullRecord) -> Array:
 
 
 def _staged_dimensions(group: Group) -> Task[Answers]:
-    """The basis stage has found them. An empty set has a box of width 0, and a point one of 1."""
     yield from ()
-    widest = group.widths.max(axis=1)
-    return np.where(widest <= 1, widest - 1, group.dimension), group.all_done()
+    return group.affine_dimensions(), group.all_done()
 
 
 def _general_dimension(points: PointSet) -> Task[int]:
@@ -59,13 +58,24 @@ def _general_vertices(points: PointSet) -> Task[Array]:
 vertices = Question(_staged_vertices, _general_vertices)
 
 
-@group_question
-def inequalities(group: Group) -> Task[Answers]:
+def _inequalities(group: Group) -> Task[Answers]:
     """The sorted, primitive [a, b] for a·x ≤ b. Only here does a plane's constant change sign."""
     hulls = yield from group.hulls()
     planes = group.to_outer_planes((yield from primitive_planes(hulls)), hulls.facet_offsets)
     planes[:, -1] = -planes[:, -1]
     return Ragged(planes, hulls.facet_offsets, planes.shape[1]).in_order(), hulls.statuses
+
+
+def _staged_inequalities(group: Group) -> Task[Answers]:
+    """A flat hull has many equally good ones. The polytope's frame picks those that users get."""
+    if group.is_flat:
+        size = group.outer_dimension + 1
+        nothing = Ragged(np.empty((0, size), np.int64), np.zeros(group.count + 1, np.int64), size)
+        return nothing, np.full(group.count, FLAT)
+    return (yield from _inequalities(group))
+
+
+inequalities = group_question(_inequalities)._replace(staged=_staged_inequalities)
 
 
 def equations(points: PointSet) -> Array:

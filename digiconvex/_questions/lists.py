@@ -35,8 +35,8 @@ def _staged_runs(
         runs = runs.without(group.runs())
     if limit is not None:
         runs = Ragged.of_one(run_tables.cut(runs.table, limit)[0], runs.dimension)
-    if group.keeps_coordinates:
-        return runs, statuses
+    if group.keeps_rows:
+        return group.to_outer_runs(runs), statuses
     # A run is no run in another basis, so each point is mapped back by itself.
     if group.has_own_bases and (is_long := runs.sizes() > MOST_MAPPED_POINTS).any():
         statuses = np.where(is_long & (statuses == DONE), COSTLY, statuses)

@@ -90,6 +90,19 @@ def test_one_reading_and_one_hull(name, method, hulls_built):
         assert [own for own in hulls_built if own >= dimension] == [dimension]
 
 
+@pytest.mark.parametrize(("own", "outer"), [(1, 2), (1, 3), (2, 3), (3, 5)])
+def test_a_flat_hull_has_the_same_planes_whatever_came_before(own, outer):
+    rng = np.random.default_rng(outer)
+    for _ in range(30):
+        points = rng.integers(-2, 3, (own + 3, own)) @ rng.integers(-2, 3, (own, outer)) + 2
+        fresh = dc.convex_hull(points)
+        expected = fresh.inequalities.tolist(), fresh.equations.tolist()
+        assert dc.convex_hull_batch([points]).inequalities.points.tolist() == expected[0]
+        for first in QUESTIONS:
+            first(report := dc.check(points))
+            assert (report.hull.inequalities.tolist(), report.hull.equations.tolist()) == expected
+
+
 def test_the_columns_of_a_table_share_their_hulls(hulls_built):
     masks = np.stack([samples.ball(2, 3)] * 2)
     dc.describe_batch(masks)

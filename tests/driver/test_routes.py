@@ -5,6 +5,7 @@ import pytest
 
 import digiconvex as dc
 from digiconvex import _thresholds as thresholds
+from digiconvex._runtime import memory
 
 from ..probes import calls_in
 
@@ -97,3 +98,24 @@ def test_a_set_has_one_method_in_every_form(mask, method):
     mixed = np.random.default_rng(0).permutation(points)
     for source in (mask, np.asfortranarray(mask), points, mixed, mixed.astype(np.int32)):
         assert dc.check(source).method == method
+
+
+@pytest.mark.parametrize(
+    "call", [dc.missing_points, dc.convex_hull_mask, lambda s: dc.check(s).witness]
+)
+def test_a_slab_keeps_its_runs(call, monkeypatch):
+    slab = np.zeros((2, 300, 300), bool)
+    slab[1] = True
+    slab[1, 5] = False
+    monkeypatch.setattr(memory, "list_fits", lambda count, *_, **__: count < 1000)
+    found = np.asarray(call(slab))
+    if found.dtype == bool:
+        assert found.sum(axis=(1, 2)).tolist() == [0, 300**2]
+    else:
+        assert found.reshape(-1, 3).tolist() == [[1, 5, z] for z in range(found.size // 3)] != []
+
+
+@pytest.mark.filterwarnings("ignore:this array holds only")
+@pytest.mark.parametrize("shape", [(32, 32), (27, 32), (9, 20), (40, 12)])
+def test_a_flat_set_of_0_and_1_is_still_in_a_cube(shape):
+    assert dc.check(np.random.default_rng(0).integers(0, 2, shape)).method == "cube"
