@@ -1,5 +1,6 @@
 """The hull of a set, full-dimensional in coordinates of its own."""
 
+from .._frames.cubes import fits_unit_cube
 from .._frames.fitting import fit_frame, sampled_frame
 from .._frames.frame import Frame
 from .._hull.hulls import hulls_of
@@ -67,6 +68,10 @@ class Polytope:
     @lazy
     def box(self) -> Box:
         return box_of(self.points)
+
+    @lazy
+    def is_in_unit_cube(self) -> bool:
+        return self.dimension == 0 or fits_unit_cube(self.points)
 
     def rounded(self, vertices: Array, divisor: int) -> tuple[Array, Array]:
         """Return the record's vertices over a whole divisor, rounded up and rounded down."""

@@ -7,7 +7,6 @@ from .._driver.group import Group
 from .._driver.pointset import PointSet
 from .._driver.question import Answers, Question
 from .._driver.small_kernels import COUNT
-from .._integers.arrays import shape_of
 from .._measures.pick import pick
 from .._methods.counting import Counted, count_points
 from .._rows import staged as rows
@@ -73,7 +72,7 @@ def count(
 
 def is_in_unit_cube(points: PointSet) -> bool:
     """Tell for a set that takes the general way what `Group.is_in_unit_cubes` does."""
-    return points.dimension >= CUBES_FROM and max(shape_of(points.polytope.box), default=1) <= 2
+    return points.dimension >= CUBES_FROM and points.polytope.is_in_unit_cube
 
 
 def count_generally(

@@ -7,6 +7,7 @@ import digiconvex as dc
 from digiconvex import _thresholds as thresholds
 from digiconvex._runtime import memory
 
+from .. import samples
 from ..probes import calls_in
 
 
@@ -119,3 +120,11 @@ def test_a_slab_keeps_its_runs(call, monkeypatch):
 @pytest.mark.parametrize("shape", [(32, 32), (27, 32), (9, 20), (40, 12)])
 def test_a_flat_set_of_0_and_1_is_still_in_a_cube(shape):
     assert dc.check(np.random.default_rng(0).integers(0, 2, shape)).method == "cube"
+
+
+@pytest.mark.parametrize(("size", "dimension"), [(24, 24), (60, 16), (9, 7)])
+def test_a_cube_is_recognised_at_any_width(size, dimension):
+    rng = np.random.default_rng(size)
+    corners = rng.integers(0, 2, (size, dimension)).astype(object)
+    sheared = corners.dot(samples.unimodular(rng, dimension, 2**70))
+    assert dc.check(sheared).method == "cube"
