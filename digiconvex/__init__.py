@@ -27,10 +27,16 @@ from ._api.counting import (
 from ._api.hull import Hull, convex_hull, in_convex_hull
 from ._api.hulls import Hulls, convex_hull_batch
 from ._api.inequalities import Inequalities
-from ._api.regions import check_regions, convex_hull_mask, convex_hull_regions, describe_regions
+from ._api.regions import (
+    check_regions,
+    convex_hull_mask,
+    convex_hull_regions,
+    describe_concavities,
+    describe_regions,
+)
 from ._api.repairs import fully_convex_envelope, largest_convex_subset, nearest_convex_set
 from ._api.report import Report
-from ._files.reader import read_points, read_sets
+from ._files.reader import Image, read_image, read_points, read_sets
 from ._precompile import precompile
 from ._quickhull.steps import Step
 
@@ -40,6 +46,7 @@ __all__ = [
     "Batch",
     "Hull",
     "Hulls",
+    "Image",
     "Inequalities",
     "Report",
     "Step",
@@ -54,6 +61,7 @@ __all__ = [
     "count_lattice_points",
     "count_lattice_points_batch",
     "describe_batch",
+    "describe_concavities",
     "describe_regions",
     "ehrhart_polynomial",
     "experiment",
@@ -75,6 +83,7 @@ __all__ = [
     "precompile",
     "quickhull_steps",
     "random",
+    "read_image",
     "read_points",
     "read_sets",
     "surrounding_set",

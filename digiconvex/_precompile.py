@@ -16,6 +16,7 @@ import numpy as np
 
 from . import experiment, random
 from ._api import batch, convexity, counting, hull, regions, repairs
+from ._concavities import pieces
 from ._files.reader import read_points
 from ._questions.verdict_kernels import decide_points
 from ._runtime import compiler, storage
@@ -85,6 +86,7 @@ def _ask_many(dimension: int) -> None:
         regions.check_regions(masks[0].astype(dtype), padded=True)
         regions.convex_hull_regions(masks[0].astype(dtype), padded=True)
     regions.describe_regions(masks[0])
+    regions.describe_concavities(masks[0], padded=True)
 
 
 def _plane() -> None:
@@ -134,6 +136,10 @@ def _named_methods() -> None:
             hull.convex_hull(_cloud(99, 3, reach)).contains(_cloud(queries, 3, reach))
 
 
+def _images_in_blocks() -> None:
+    pieces.merge([pieces.NONE_FOUND], pieces.Grid.of((1, 1), np.ones(2), [0, 1]))
+
+
 def _polygons() -> None:
     random.convex((4, 4), rng=0)
     repairs.nearest_convex_set(_ball(2, 2))
@@ -169,6 +175,7 @@ _TOUR = (
     _compiled_callers,
     _other_dimensions,
     _simplices,
+    _images_in_blocks,
 )
 
 

@@ -99,3 +99,80 @@ def test_experiments():
     assert result.plot().lines[0].get_ydata().tolist() == result.table()["fraction"].tolist()
     for one in (result.results[0], dc.experiment.Result({0: 1, 10**30: 3}, 0.95, 0)):
         assert sum(bar.get_height() for bar in one.plot().patches) == pytest.approx(1)
+
+
+def segments(line):
+    return {tuple(sorted(rows(ends[:2]))) for ends in line.get_xydata().reshape(-1, 3, 2)}
+
+
+def test_regions_show_outlines_hulls_and_the_missing_cells_on_a_neighbour():
+    ax = dc.plot.regions([[1, 2, 1], [1, 1, 1]], spacing=(10, 2))
+    fill, missing = ax.images
+    assert fill.get_array().tolist() == pytest.approx(np.array([[5, 6, 5], [5, 5, 5]]) / 6)
+    assert np.argwhere(missing.get_array()[..., 3]).tolist() == [[0, 1]]
+    assert list(fill.get_extent()) == [-1, 5, 15, -5]
+    outlines, hulls = map(segments, ax.lines)
+    assert {((1, 5), (3, 5)), ((1, -5), (1, 5)), ((-1, 15), (5, 15))} < outlines
+    assert {((0, 0), (4, 0)), ((4, 0), (4, 10)), ((2, 0), (2, 0))} < hulls
+
+
+@pytest.mark.parametrize(("column", "shown"), [("feret_max", [1, 2]), ([8, 9], [8, 9])])
+def test_regions_by_any_column_over_a_picture(column, shown):
+    labels, picture = [[1, 1, 0], [7, 0, 7]], np.arange(18).reshape(2, 3, 3)
+    ax = dc.plot.regions(labels, column=column, cmap="magma", vmin=0, vmax=10, image=picture)
+    under, fill, _ = ax.images
+    assert np.array_equal(under.get_array(), picture)
+    assert fill.get_array()[:, 0].tolist() == shown
+    assert (fill.get_cmap().name, fill.get_clim()) == ("magma", (0, 10))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"column": "area"}, "no column 'area'.*concavity_depth"),
+        ({"column": [1, 2]}, "each of the 1 regions"),
+        ({"image": np.zeros((3, 2))}, "the labels' shape"),
+    ],
+)
+def test_bad_options_for_regions(options, words):
+    with pytest.raises(ValueError, match=words):
+        dc.plot.regions([[1, 1, 1], [1, 0, 1]], **options)
+
+
+@pytest.mark.parametrize("layout", [None, "constrained", "compressed", "tight"])
+def test_the_colour_bar_stays_off_the_title(layout):
+    figure, axes = plt.subplots(1, 2, figsize=(7, 3.5), layout=layout)
+    labels = np.arange(125 * 16).reshape(40, 50) // 16
+    bars = [dc.plot.regions(labels, ax).images[0].colorbar.ax for ax in axes]
+    figure.canvas.draw()
+    left, right = (ax.title.get_window_extent() for ax in axes)
+    assert not left.overlaps(right)
+    assert not any(bar.get_tightbbox().overlaps(title) for bar in bars for title in (left, right))
+
+
+def test_a_large_label_image_is_thinned():
+    labels = np.zeros((3000, 1000), np.uint8)
+    labels[::999, ::999] = 1
+    ax = dc.plot.regions(labels)
+    assert ax.images[0].get_array().shape == (1000, 1000)
+    assert ax.get_ylim() == (2999.5, -0.5)
+
+
+@pytest.mark.parametrize(("view", "hidden"), [((30, 30), (0, 0, 0)), ((-30, 210), (5, 5, 5))])
+def test_a_solid_shows_only_the_edges_in_front(view, hidden):
+    ax = dc.check(np.ones((6, 6, 6), bool)).plot()
+    ax.view_init(*view)
+    ax.figure.canvas.draw()
+    edges = next(item for item in ax.collections if item.get_label() == "hull")._segments3d
+    assert len(edges) == 9
+    assert hidden not in rows(np.reshape(edges, (-1, 3)))
+
+
+@pytest.mark.parametrize("shape", [(6, 6, 6), (4, 30, 9), (300, 200, 100)])
+def test_the_labels_of_a_solid_mask_are_whole(shape):
+    ax = dc.check(np.ones(shape, bool)).plot()
+    ax.figure.canvas.draw()
+    labels = [axis.label for axis in (ax.xaxis, ax.yaxis, ax.zaxis)]
+    assert [label.get_text() for label in labels] == ["plane", "row", "column"]
+    for item in (*labels, ax.get_legend()):
+        assert all(ax.figure.bbox.contains(*point) for point in item.get_window_extent().corners())

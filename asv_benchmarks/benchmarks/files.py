@@ -33,6 +33,17 @@ class Reading(Benchmark):
     peakmem_read_points = time_read_points
 
 
+class Images(Benchmark):
+    def setup(self):
+        file, notes = io.BytesIO(), {"axes": "ZYX", "spacing": 2, "unit": "um"}
+        labels = inputs.noisy_ellipsoids().astype(np.uint16)
+        tifffile.imwrite(file, labels, imagej=True, resolution=(4, 4), metadata=notes)
+        self.data = file.getvalue()
+
+    def time_read_image(self):
+        newer("read_image")(io.BytesIO(self.data))
+
+
 class Polytopes(Benchmark):
     def setup(self):
         matrix = "3 10\n" + ("{} " * 10 + "\n") * 3

@@ -21,6 +21,9 @@ class Regions(Benchmark):
     def time_describe_regions(self, dimension):
         newer("describe_regions")(self.labels, padded=True)
 
+    def time_describe_concavities(self, dimension):
+        newer("describe_concavities")(self.labels)
+
     def time_convex_hull_mask(self, dimension):
         dc.convex_hull_mask(self.mask)
 
@@ -29,6 +32,7 @@ class Regions(Benchmark):
 
     peakmem_check_regions = time_check_regions
     peakmem_describe_regions = time_describe_regions
+    peakmem_describe_concavities = time_describe_concavities
 
 
 class Pictures(Benchmark):

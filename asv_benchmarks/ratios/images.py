@@ -1,5 +1,6 @@
 """Label images beside scikit-image, and masks that are larger than memory."""
 
+import io
 from functools import partial
 
 import numpy as np
@@ -45,6 +46,36 @@ def skimage_over_measuring(make):
     labels, properties = make(), ["solidity", "feret_diameter_max"]
     ours = partial(dc.describe_regions, labels, padded=True)
     return side_by_side(partial(regionprops_table, labels, properties=properties), ours)
+
+
+def concavities_over_checking(make):
+    labels = make()
+    return side_by_side(partial(dc.describe_concavities, labels), partial(dc.check_regions, labels))
+
+
+def opencv_over_concavities():
+    from scipy.ndimage import find_objects
+
+    labels = inputs.coins()
+    boxes = enumerate(find_objects(labels), start=1)
+    crops = [(labels[box] == label).astype(np.uint8) for label, box in boxes]
+    ours = partial(dc.describe_concavities, labels)
+    return side_by_side(partial(peers.opencv_defects, crops), ours)
+
+
+def saved_picture():
+    """Draw and save 4096² cells of coins, over two seconds."""
+    from matplotlib.figure import Figure
+
+    labels = inputs.coins(20_000)[:4096, :4096]
+    assert labels.shape == (4096, 4096)
+
+    def draw():
+        figure = Figure(layout="compressed")
+        dc.plot.regions(labels, figure.add_subplot())
+        figure.savefig(io.BytesIO(), dpi=150)
+
+    return Ratio(meters.seconds(draw)[0], 2)
 
 
 def skimage_over_painting():

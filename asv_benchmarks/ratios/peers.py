@@ -3,6 +3,7 @@
 import os
 import subprocess
 import tempfile
+from contextlib import suppress
 from importlib.metadata import distribution
 from pathlib import Path
 
@@ -100,3 +101,15 @@ def _latte(rows, *flags, tail=""):
         command = [program, *options, "polytope"]
         subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
         return int(Path(folder, "numOfLatticePoints").read_text())
+
+
+def opencv_defects(crops):
+    """Find the dents of each ready-cropped region, along its outer contour only."""
+    import cv2
+
+    for crop in crops:
+        contour = cv2.findContours(crop, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0][0]
+        hull = cv2.convexHull(contour, returnPoints=False)
+        if len(hull) > 3:
+            with suppress(cv2.error):  # it refuses some contours that touch themselves
+                cv2.convexityDefects(contour, hull)

@@ -136,6 +136,13 @@ TARGETS = {
         for name, (_, make, padded) in _REGIONS.items()
         if padded
     },
+    "concavities, 1e4 coins: OpenCV loop / ours": least(3, images.opencv_over_concavities),
+    **{
+        f"concavities, {name}: ours / check": most(5, images.concavities_over_checking, make)
+        for name, (_, make, padded) in _REGIONS.items()
+        if not padded
+    },
+    "regions, a picture of 4096x4096: ours / 2 s": most(1, images.saved_picture),
     "regions, painted: scikit-image / ours": least(50, images.skimage_over_painting),
     **{
         f"chunks of {side}^3, ball in 2048^3: {name}": most(bound, measure, side)

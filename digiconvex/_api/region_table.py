@@ -1,70 +1,89 @@
-"""The table of a label image's regions, whether it is in memory or read in blocks."""
+"""The tables of a label image, whether it is in memory or read in blocks."""
 
 import math
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from .._concavities.pieces import Grid, depths_of
 from .._driver.answering import answer_many
 from .._driver.question import Question
+from .._hull.padding import Padding
 from .._measures.caliper_kernels import MOST_CELLS
 from .._questions import counts
 from .._questions import padded as padded_hulls
 from .._questions.columns import REGION_COLUMNS
 from .._questions.measures import MEASURES, measures
+from .._regions import concavities
+from .._regions.concavities import SecondPass, Wanted
 from .._regions.images import regions_of
 from .._regions.summary import Summary, as_names
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, within
+from .._runtime.tasks import Task, unmeasured, within
 from .._runtime.warning import warn_caller
 from .._tables.ragged import Ragged
+from .._tables.run_kernels import coordinate_sums
+from .axes import Table, apart_axes, for_each_frame, warn_unless_space
 from .chunked import Chunked, as_chunked
 from .input import as_labels
 
+LabelImage = Chunked | Array
 # Within this factor of 1, the square of no area leaves the range of floats.
 _MOST_SPACING = 1e50
 
 
-def region_table(labels: Any, *, padded: bool) -> Task[dict[str, Array]]:
-    regions, _ = yield from _regions(as_chunked(labels, "biuf") or as_labels(labels))
-    table, _ = yield from _counted(regions, [], padded=padded)
-    return table
+def region_table(labels: Any, axes: Any, padded: Padding) -> Task[Table]:
+    image, apart = _as_image(labels, axes)
+    return for_each_frame(image, apart, lambda frame: _verdicts(frame, padded))
 
 
-def measured_table(labels: Any, spacing: Any, *, padded: bool) -> Task[dict[str, Array]]:
+def measured_table(labels: Any, axes: Any, spacing: Any, padded: Padding) -> Task[Table]:
+    image, apart = _as_image(labels, axes)
+    lengths = _spacing_to_measure(image.shape, apart, spacing)
+    return for_each_frame(image, apart, lambda frame: _measures(frame, lengths, padded))
+
+
+def concavity_table(labels: Any, axes: Any, spacing: Any, wanted: Wanted) -> Task[Table]:
+    image, apart = _as_image(labels, axes)
+    lengths = _spacing_to_measure(image.shape, apart, spacing)
+    return for_each_frame(image, apart, lambda frame: _concavities(frame, lengths, wanted))
+
+
+# Arguments
+
+
+def _as_image(labels: Any, axes: Any) -> tuple[LabelImage, dict[int, str]]:
     image = as_chunked(labels, "biuf") or as_labels(labels)
-    shape = image.shape if isinstance(image, np.ndarray) else image.source.shape
+    if axes is None:
+        warn_unless_space(labels, "pass {axes} to measure each index apart")
+    return image, apart_axes(axes, len(image.shape))
+
+
+def _spacing_to_measure(whole: Sequence[int], apart: dict[int, str], spacing: Any) -> Array:
+    """Check that the axes of space can be measured, and return the length of a cell along each."""
+    space = [axis for axis in range(len(whole)) if axis not in apart]
+    shape = tuple(whole[axis] for axis in space)
     if len(shape) not in (2, 3):
         raise ValueError(
             f"regions are measured in images of 2 or 3 dimensions, and this has {len(shape)}; "
-            "pass one time or channel at a time, or use check_regions"
+            "name any times and channels, as in axes='tzyx', or use check_regions"
         )
     if math.prod(2 * side + 1 for side in shape) > MOST_CELLS:  # the box of a padded hull
         raise ValueError(f"an image of shape {shape} is too large to measure; crop it")
-    spacing = _as_spacing(spacing, len(shape))
+    if apart and np.shape(np.array(spacing, object)) == (len(whole),):
+        spacing = [spacing[axis] for axis in space]
+    lengths = as_spacing(spacing, len(shape))
     if len(shape) == 3 and 1 in shape:
         warn_caller(
-            f"this image of shape {tuple(shape)} is measured as a solid one cell thick; for areas "
-            f"and widths in its plane, pass np.squeeze(labels, {shape.index(1)})"
+            f"this image of shape {tuple(whole)} is measured as a solid one cell thick; for areas "
+            f"and widths in its plane, pass np.squeeze(labels, {space[shape.index(1)]})"
         )
-    regions, axes = yield from within(_regions(image), 0, 0.6)
-    # The axes of length 1, which reading leaves out, come back in front.
-    axes = [axis for axis in range(len(shape)) if axis not in axes] + axes
-    lines = regions.candidates
-    if thin := len(shape) - lines.dimension:
-        lines = Ragged(np.pad(lines.table, [(0, 0), (thin, 0)]), lines.offsets, len(shape))
-    questions = [measures(spacing[axes], padded=padded), *REGION_COLUMNS.values()]
-    counting = _counted(regions._replace(candidates=lines), questions, padded=padded)
-    table, (lengths, *further) = yield from within(counting, 0.6, 1)
-    lows, highs = lines.boxes()[:, :, np.argsort(axes)].transpose(1, 2, 0)
-    table |= {f"bbox-{i}": end for i, end in enumerate([*lows, *highs + 1])}
-    table |= zip(MEASURES, lengths.T, strict=True)
-    table |= zip(REGION_COLUMNS, further, strict=True)
-    return {name: np.ascontiguousarray(column) for name, column in table.items()}
+    return lengths
 
 
-def _as_spacing(spacing: Any, dimension: int) -> Array:
+def as_spacing(spacing: Any, dimension: int) -> Array:
     steps = np.array(1 if spacing is None else spacing, object)
     if not all(isinstance(step, Real) for step in steps.flat):
         raise TypeError(f"spacing must be numbers, one length per axis, not {spacing!r}")
@@ -76,30 +95,116 @@ def _as_spacing(spacing: Any, dimension: int) -> Array:
     return np.full(dimension, steps.astype(float))
 
 
-def _counted(
-    regions: Summary, further: list[Question], *, padded: bool
-) -> Task[tuple[dict[str, Array], list[Array]]]:
-    """Return the columns of `check_regions`, and the answers to some further questions."""
-    names, sizes, lines = regions
-    is_padded = padded and lines.dimension > 1  # on a line, padding adds no point
-    questions = [counts.n_lattice_points, *[padded_hulls.n_lattice_points] * is_padded]
-    answers = yield from answer_many([*questions, *further], lines)
-    totals = answers[len(questions) - 1]
-    table = {
+def as_padding(padded: Any) -> Padding:
+    if not isinstance(padded, str):
+        return bool(padded)
+    if padded != "corners":
+        raise ValueError(f"padded must be False, True or 'corners', not {padded!r}")
+    return "corners"
+
+
+# The table of one frame
+
+
+def _verdicts(image: LabelImage, padded: Padding) -> Task[Table]:
+    if isinstance(image, np.ndarray) and image.size:
+        names, lines, _ = yield from regions_of(image)
+        sizes = lines.sizes()
+    else:
+        (names, sizes, lines, _), _ = yield from _regions(image)
+    totals = yield from answer_many(_counts(lines.dimension, padded), lines)
+    return _verdict_columns(names, sizes, totals)
+
+
+def _counts(dimension: int, padded: Padding) -> list[Question]:
+    """The hull that is not padded gives the verdict. A group counts it once, if both are that."""
+    return [counts.n_lattice_points, padded_hulls.n_lattice_points(dimension, padded)]
+
+
+def _verdict_columns(names: Array, sizes: Array, totals: Sequence[Array]) -> Table:
+    unpadded, chosen = totals
+    return {
         "label": as_names(names),
         "n_points": sizes,
-        "n_lattice_points": totals,
-        "convex": sizes == answers[0],
-        "solidity": sizes / totals,
+        "n_lattice_points": chosen,
+        "convex": sizes == unpadded,
+        "solidity": sizes / chosen,
     }
-    return table, answers[len(questions) :]
 
 
-def _regions(image: Chunked | Array) -> Task[tuple[Summary, list[int]]]:
-    """Return the labels, their sizes and sets with their hulls; and the axes that those are in."""
+def _measures(image: LabelImage, spacing: Array, padded: Padding) -> Task[Table]:
+    regions, order = yield from within(_regions(image), 0, 0.4)
+    grid = Grid.of(image.shape, spacing, order)
+    dimension = len(order)
+    questions = [
+        *_counts(dimension, padded),
+        measures(grid.spacing, grid.strides, padded=padded),
+        *REGION_COLUMNS.values(),
+    ]
+    asking = _pieces(image, regions, grid, Wanted(padded, only_deepest=True), questions)
+    pieces, (unpadded, chosen, lengths, *further) = yield from within(asking, 0.4, 1)
+    back = np.argsort(order)  # to the user's axes
+    lows, highs = regions.candidates.boxes()[:, :, back].transpose(1, 2, 0)
+    scalars, starts, stops = np.split(lengths.T, [len(MEASURES), len(MEASURES) + dimension])
+    depths = np.zeros(len(regions.names))
+    np.maximum.at(depths, pieces["region"], depths_of(pieces, grid))
+
+    table = _verdict_columns(regions.names, regions.sizes, (unpadded, chosen))
+    table |= _numbered("bbox", [*lows, *highs + 1])
+    table |= zip(MEASURES, scalars, strict=True)
+    table["volume"] = regions.sizes * spacing.prod()
+    table |= _numbered("centroid", regions.sums.T[back] / regions.sizes * spacing[:, None])
+    table["concavity_depth"] = depths
+    table |= _numbered("feret_from", starts[back])
+    table |= _numbered("feret_to", stops[back])
+    table |= zip(REGION_COLUMNS, further, strict=True)
+    return {name: np.ascontiguousarray(column) for name, column in table.items()}
+
+
+def _concavities(image: LabelImage, spacing: Array, wanted: Wanted) -> Task[Table]:
+    regions, order = yield from within(_regions(image), 0, 0.4)
+    grid = Grid.of(image.shape, spacing, order)
+    pieces, _ = yield from within(_pieces(image, regions, grid, wanted, []), 0.4, 1)
+    deepest = np.unravel_index(pieces["deepest"], [max(side, 1) for side in image.shape])
+    table = {
+        "label": as_names(regions.names)[pieces["region"]],
+        "n_points": pieces["n_points"],
+        "volume": pieces["n_points"] * spacing.prod(),
+        "depth": depths_of(pieces, grid),
+        **_numbered("deepest", deepest),
+        "hole": pieces["is_hole"],
+    }
+    return {name: np.ascontiguousarray(column) for name, column in table.items()}
+
+
+def _numbered(name: str, columns: Any) -> Table:
+    return {f"{name}-{i}": column for i, column in enumerate(columns)}
+
+
+def _pieces(
+    image: LabelImage, regions: Summary, grid: Grid, wanted: Wanted, questions: list[Question]
+) -> Task[tuple[Array, list[Array]]]:
+    """Return the wanted concavities, and the answers to some questions about the regions."""
+    lines = regions.candidates
+    if isinstance(image, np.ndarray):
+        return (yield from concavities.in_memory(lines, grid, wanted, questions))
+    count = padded_hulls.n_lattice_points(lines.dimension, wanted.padded)
+    totals, *answers = yield from unmeasured(answer_many([count, *questions], lines))
+    second_pass = yield from unmeasured(SecondPass.of(regions, totals, grid, wanted))
+    return (yield from image.pieces(second_pass)), answers
+
+
+def _regions(image: LabelImage) -> Task[tuple[Summary, list[int]]]:
+    """Return the regions, with their runs if they are in memory, and the order of their axes."""
+    dimension = len(image.shape)
     if not isinstance(image, np.ndarray):
-        return (yield from image.summary()), list(range(len(image.source.shape)))
+        return (yield from image.summary()), list(range(dimension))
     if not image.size:
-        return Summary.empty(image.ndim), list(range(image.ndim))
-    names, regions, axes = yield from regions_of(image)
-    return Summary(names, regions.sizes(), regions), axes
+        no_runs = Ragged(np.empty((0, dimension + 1), np.int64), np.zeros(1, np.int64), dimension)
+        return Summary.empty(dimension)._replace(candidates=no_runs), list(range(dimension))
+    names, runs, order = yield from regions_of(image)
+    # The axes of length 1, which reading leaves out, come back in front.
+    if thin := [axis for axis in range(dimension) if axis not in order]:
+        runs = Ragged(np.pad(runs.table, [(0, 0), (len(thin), 0)]), runs.offsets, dimension)
+    sums = coordinate_sums(runs.table, runs.offsets)
+    return Summary(names, runs.sizes(), runs, sums), thin + order

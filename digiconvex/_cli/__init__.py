@@ -16,6 +16,7 @@ from .._files.reader import opened
 from .._methods.counting import TESTING_METHODS
 from .._precompile import precompile
 from .output import show
+from .table import Table
 from .terminal import complain
 
 _CONVEX = 0
@@ -33,7 +34,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
             precompile()
         if options.files and sys.stdout is None:
             raise OSError("standard output is closed")
-        return max([_try_file(name, options) for name in options.files], default=_CONVEX)
+        status = max([_try_file(name, options) for name in options.files], default=_CONVEX)
+        if not (options.files and options.table):
+            return status
+        options.table.write()
+        return _ERROR if status == _ERROR else 0
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -58,7 +63,8 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="digiconvex",
         description="Decide exactly whether sets of lattice points are digital convex.",
-        epilog="Exit status: 0 if all are convex, 1 if one is not, 2 after an error.",
+        epilog="Exit status: 0 if all are convex, 1 if one is not, 2 after an error. "
+        "With --table it is 0 or 2.",
     )
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="a table, vertex list, array or image; - is stdin")
@@ -71,8 +77,12 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--regions", dest="labels", action="store_true", help="test each region of a label image")
     add("--objects", action="store_true", help="take the connected parts as the regions")
     add("--measure", action="store_true", help="add each region's box, hull measures and diameters")
+    add("--concavities", action="store_true", help="give a row for each dent and hole instead")
+    add("--min-depth", type=float, metavar="D", help="leave out the concavities that are less deep")
+    add("--table", type=Path, metavar="OUT.csv", help="write one table for all files, and exit 0")
     add("--spacing", type=_lengths, metavar="A,B", help="a cell's lengths; by default, the file's")
     add("--padded", action="store_true", help="count in scikit-image's padded hull")
+    add("--corners", action="store_true", help="count in the hull of cells' corners, as in ImageJ")
     add("--mask", action="store_true", help="read an array or table as an image")
     add("--background", type=_value, metavar="VALUE", help="its stored value, or 0xRRGGBB")
     add("--dataset", metavar="NAME", help="which array of a file to read")
@@ -85,33 +95,48 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)
     add("--me", dest="method", choices=TESTING_METHODS, default="auto", help=argparse.SUPPRESS)
     add("--s", "--sp", dest="split", action="store_const", const=True, help=argparse.SUPPRESS)
+    add("--c", "--co", dest="columns", type=_columns, help=argparse.SUPPRESS)
+    add("--mi", dest="missing", type=Path, help=argparse.SUPPRESS)
     add("--version", action="version", version=f"digiconvex {__version__}")
-    options = parser.parse_intermixed_args(arguments)
+    words = sys.argv[1:] if arguments is None else arguments
+    words = ["--corners" if word == "--padded=corners" else word for word in words]
+    options = parser.parse_intermixed_args(words)
     if options.precompile and not options.files:
         return options
     if not options.files and (sys.stdin is None or sys.stdin.isatty()):
         parser.error("give a FILE, or pipe points to standard input")
     options.files = [name for given in options.files for name in _expanded(given)] or ["-"]
+    options.measure |= options.concavities
     options.labels |= options.objects or options.measure
-    if options.spacing and not options.measure:
-        parser.error("--spacing goes with --measure")
-    outputs = [path for path in (options.missing, options.plot) if path]
-    if outputs and len(options.files) > 1:
-        parser.error("--missing and --plot take one file")
-    if options.missing and options.labels:
-        parser.error("--missing takes one set, without --regions, --objects or --measure")
-    if options.padded and not options.count:
-        parser.error("--padded is a way to count, so it does not go with --no-count")
-    if options.labels and options.method != "auto":
-        parser.error("--regions has no choice of --method")
-    if options.labels and not options.count:
-        parser.error("--regions always counts")
-    if options.limit is not None and not options.missing:
-        parser.error("--limit goes with --missing")
-    paths = [Path(options.files[0]), *outputs]
-    if len({path.resolve() for path in paths}) < len(paths):
-        parser.error("an output would overwrite the input or the other output")
+    options.padded = "corners" if options.corners else options.padded
+    if conflict := _conflict_among(options):
+        parser.error(conflict)
+    options.table = options.table and Table(options.table)
     return options
+
+
+def _conflict_among(options: argparse.Namespace) -> str | None:
+    if options.spacing and not options.measure:
+        return "--spacing goes with --measure or --concavities"
+    if options.min_depth is not None and not options.concavities:
+        return "--min-depth goes with --concavities"
+    if (options.missing or options.plot) and len(options.files) > 1:
+        return "--missing and --plot take one file"
+    if options.missing and options.labels:
+        return "--missing takes one set, without --regions, --objects or --measure"
+    if options.padded and not options.count:
+        return "--padded is a way to count, so it does not go with --no-count"
+    if options.labels and options.method != "auto":
+        return "--regions has no choice of --method"
+    if options.labels and not options.count:
+        return "--regions always counts"
+    if options.limit is not None and not options.missing:
+        return "--limit goes with --missing"
+    outputs = [path.resolve() for path in (options.missing, options.plot, options.table) if path]
+    inputs = {Path(name).resolve() for name in options.files} if outputs else set()
+    if len(set(outputs) - inputs) < len(outputs):
+        return "an output would overwrite the input or the other output"
+    return None
 
 
 def _expanded(name: str) -> list[str]:
@@ -138,7 +163,7 @@ def _columns(text: str) -> list[int | str]:
 
 
 def _try_file(name: str, options: argparse.Namespace) -> int:
-    reading = Options(*(getattr(options, field) for field in Options._fields))
+    reading = Options(**{key: own for key, own in vars(options).items() if key in Options._fields})
     try:
         if name == "-" and sys.stdin is None:
             raise OSError("standard input is closed")

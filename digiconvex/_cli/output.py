@@ -14,9 +14,10 @@ from .._api.inequalities import Inequalities
 from .._api.regions import check_regions
 from .._api.report import Report
 from .._files.reader import EMPTY
+from .._hull.padding import Padding
 from .._runtime.kernel import Array
 from .regions import show_regions
-from .terminal import Entries, print_table, save_plot, title_of, warn
+from .terminal import Entries, give_table, save_plot, title_of, warn
 
 _FIELDS = (
     "convex",
@@ -57,9 +58,8 @@ def _show_either(name: str, place: dict[str, int], own: Any, options: Namespace)
     if not isinstance(own, Inequalities):
         return _show_set(name, place, own, options)
     total = count_lattice_points(own, method=options.method)
-    if options.json:
-        facts = {"dimension": own.dimension, "n_lattice_points": total}
-        print(json.dumps({"file": name, **place, **facts}))
+    if options.json or options.table:
+        _give_facts(name, place | {"dimension": own.dimension, "n_lattice_points": total}, options)
     else:
         print(f"{title_of(name, place)}: {total:,} lattice points in Z^{own.dimension}", flush=True)
     return True
@@ -69,11 +69,11 @@ def _show_set(name: str, place: dict[str, int], points: Any, options: Namespace)
     report = check(points, method=options.method)
     if report.convex and not report.n_points and points.dtype == bool:
         warn(name, place, EMPTY)
-    padded = _padded_counts(points) if options.padded else {}
-    if options.json:
+    padded = _padded_counts(points, options.padded) if options.padded else {}
+    if options.json or options.table:
         fields = [field for field in _FIELDS if options.count or field not in _COUNTS]
         facts = {field: getattr(report, field) for field in fields}
-        print(json.dumps({"file": name, **place, **facts, **padded}))
+        _give_facts(name, place | facts | padded, options)
     else:
         _print_as_found(title_of(name, place), report, options.count, padded)
     if options.missing:
@@ -86,8 +86,17 @@ def _show_set(name: str, place: dict[str, int], points: Any, options: Namespace)
     return report.convex
 
 
-def _padded_counts(mask: Any) -> dict[str, Any]:
-    table = check_regions(mask, padded=True)
+def _give_facts(name: str, facts: dict[str, Any], options: Namespace) -> None:
+    if options.json:
+        print(json.dumps({"file": name, **facts}))
+    if options.table:
+        row = {key: value for key, value in facts.items() if key != "witness"}
+        row |= {f"witness-{axis}": value for axis, value in enumerate(facts.get("witness") or ())}
+        options.table.add(name, list(row), [row])
+
+
+def _padded_counts(mask: Any, padded: Padding) -> dict[str, Any]:
+    table = check_regions(mask, padded=padded)
     return {key: table[key].item() for key in ("n_lattice_points", "solidity") if len(table[key])}
 
 
@@ -123,8 +132,7 @@ def _show_batch(name: str, entries: Entries, options: Namespace) -> bool:
             rows[-1] |= dict(zip(_COUNTS, (total, total - size, size / total), strict=True))
     if options.json:
         print(*(json.dumps({"file": name, **row}) for row in rows), sep="\n")
-    else:
-        print_table(name, list(rows[0]), rows, options)
+    give_table(name, list(rows[0]), rows, options)
     return all(row["convex"] for row in rows)
 
 

@@ -1,57 +1,81 @@
 """What the command prints of the regions of label images."""
 
 import json
-import sys
 from argparse import Namespace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .. import plot
-from .._api.regions import check_regions, describe_regions
+from .._api.axes import Table
+from .._api.regions import check_regions, describe_concavities, describe_regions
 from .._files.raster import Cells
-from .._files.reader import EMPTY
+from .._files.reader import EMPTY, SHEARED
 from .._regions.stored_images import BLOCK_BYTES
+from .._regions.summary import as_names
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
-from .terminal import Entries, complain, print_table, printable, save_plot, warn
-
-Rows = list[dict[str, Any]]
+from .terminal import Entries, Rows, complain, give_table, save_plot, warn
 
 
 def show_regions(name: str, entries: Entries, options: Namespace) -> bool:
-    """Print a row for each region, and tell whether all are convex."""
+    """Give a row for each region or concavity, and tell whether all regions are convex."""
     every: Rows = []
     scale: dict[str, Any] = {}
+    is_convex = True
     if options.measure:
         entries, spacing = _without_thin_axes(name, entries, options.spacing)
         scale = _scale(name, entries[0][1], spacing)
     for place, image in entries:
-        labels = _objects(np.asarray(image)) if options.objects else image
-        if options.measure:
-            table = describe_regions(labels, padded=options.padded, spacing=scale["spacing"])
-        else:
-            table = check_regions(labels, padded=options.padded)
+        labels, originals = _objects(np.asarray(image)) if options.objects else (image, None)
+        regions, table = _tables(labels, scale.get("spacing"), options)
+        is_convex &= bool(regions["convex"].all())
+        _warn_of_regions(name, place, image, regions["convex"], options)
         columns = {key: column.tolist() for key, column in table.items()}
-        if (names := getattr(labels, "names", None)) is not None:
-            columns["name"] = [names.get(label, "") for label in columns["label"]]
+        if originals is not None:
+            columns["original_label"] = originals[table["label"] - 1].tolist()
+        if (names := getattr(image, "names", None)) is not None:
+            own = columns.get("original_label", columns["label"])
+            columns["name"] = [names.get(label, "") for label in own]
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        if not rows:
-            warn(name, place, EMPTY)
-        elif len(rows) == 1 and not (options.objects or names) and _may_be_several(image, rows[0]):
-            warn(name, place, "its one label is one region; --objects takes its connected parts")
         if options.json:
-            print(json.dumps({"file": name, **place, **scale, "regions": rows}))
+            key = "concavities" if options.concavities else "regions"
+            print(json.dumps({"file": name, **place, **scale, key: rows}))
         every += ({**place, **row} for row in rows)
-    if not options.json:
-        _print_rows(name, [*place, *columns], every, scale, options)
+    notes = {f"spacing-{axis}": step for axis, step in enumerate(scale.get("spacing", ()))}
+    notes |= {"unit": scale["unit"]} if scale else {}
+    give_table(name, [*place, *columns, *notes], [row | notes for row in every], options)
     if options.plot:
-        save_plot(
-            lambda ax: plot.regions(labels, ax, padded=options.padded),
-            in_space=False,
-            path=options.plot,
-        )
-    return all(row["convex"] for row in every)
+        # Without a voxel size, the axes count cells.
+        spacing = None if scale.get("unit", "cell") == "cell" else scale["spacing"]
+        draw = partial(plot.regions, labels, padded=options.padded, spacing=spacing)
+        save_plot(draw, in_space=False, path=options.plot)
+    return is_convex
+
+
+def _tables(labels: Any, spacing: Any, options: Namespace) -> tuple[Table, Table]:
+    """Return a table of the regions, and the table to show."""
+    padded = options.padded
+    if options.concavities:
+        min_depth = options.min_depth or 0
+        table = describe_concavities(labels, padded=padded, spacing=spacing, min_depth=min_depth)
+        return check_regions(labels), table
+    if options.measure:
+        table = describe_regions(labels, padded=padded, spacing=spacing)
+    else:
+        table = check_regions(labels, padded=padded)
+    return table, table
+
+
+def _warn_of_regions(
+    name: str, place: dict[str, int], image: Any, verdicts: Array, options: Namespace
+) -> None:
+    if not len(verdicts):
+        warn(name, place, EMPTY)
+    is_as_meant = options.objects or getattr(image, "names", None)
+    if len(verdicts) == 1 and not is_as_meant and _may_be_several(image, verdicts[0]):
+        warn(name, place, "its one label is one region; --objects takes its connected parts")
 
 
 def _without_thin_axes(
@@ -80,7 +104,7 @@ def _scale(name: str, image: Cells, given: list[float] | None) -> dict[str, Any]
             "apart, once --axes has named any that the file does not"
         )
     if image.is_sheared:
-        warn(name, {}, "its axes are sheared, but lengths and volumes take them at right angles")
+        warn(name, {}, SHEARED)
     if given:
         return {"spacing": given * (size if len(given) == 1 else 1), "unit": ""}
     if not recorded:
@@ -92,49 +116,36 @@ def _scale(name: str, image: Cells, given: list[float] | None) -> dict[str, Any]
     return {"spacing": recorded, "unit": image.unit}
 
 
-def _print_rows(
-    name: str, header: list[str], rows: Rows, scale: dict[str, Any], options: Namespace
-) -> None:
-    notes = {f"spacing-{axis}": step for axis, step in enumerate(scale.get("spacing", ()))}
-    notes |= {"unit": scale["unit"]} if scale else {}
-    rows = [{key: _inert(value) for key, value in (row | notes).items()} for row in rows]
-    print_table(name, [*header, *notes], rows, options)
-
-
-def _inert(value: Any) -> Any:
-    """Keep a file's own text from starting a formula in a spreadsheet, or another row or cell."""
-    if not isinstance(value, str):
-        return value
-    text = printable(value, sys.stdout).replace(";", ",")
-    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
-
-
 def _connected(mask: Array) -> tuple[Array, int]:
     """Cells that share a corner are connected, as in scikit-image."""
     return require("scipy.ndimage", "images").label(mask, np.ones((3,) * mask.ndim))
 
 
-def _objects(image: Array) -> Array:
-    """Number the connected parts of each label from 1, in the order of the labels."""
+def _objects(image: Array) -> tuple[Array, Array]:
+    """Number the connected parts of each label from 1, and also return the label of each."""
     cells = image != 0
     names, ranks = np.unique(image[cells], return_inverse=True)
+    names = as_names(names.astype(np.uint8) if names.dtype == bool else names)
     if len(names) <= 1:
-        return _connected(cells)[0]
+        objects, count = _connected(cells)
+        return objects, np.repeat(names, count)
     ranked = np.zeros(image.shape, np.intp)
     objects = np.zeros(image.shape, np.intp)
+    counts = []
     count = 0
     ranked[cells] = ranks + 1
     for rank, box in enumerate(require("scipy.ndimage", "images").find_objects(ranked), 1):
         parts, found = _connected(ranked[box] == rank)
         objects[box] += np.where(parts, parts + count, 0)
+        counts.append(found)
         count += found
-    return objects
+    return objects, np.repeat(names, counts)
 
 
-def _may_be_several(image: Any, row: dict[str, Any]) -> bool:
+def _may_be_several(image: Any, is_convex: bool) -> bool:
     """Without SciPy, or for a large image, only convexity speaks against it."""
     try:
         is_small = np.prod(image.shape) <= BLOCK_BYTES // 4 and len(image.shape) <= 4
-        return _connected(np.asarray(image) != 0)[1] > 1 if is_small else not row["convex"]
+        return _connected(np.asarray(image) != 0)[1] > 1 if is_small else not is_convex
     except ImportError:
-        return not row["convex"]
+        return not is_convex

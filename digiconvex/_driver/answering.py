@@ -52,6 +52,12 @@ def answer_many(
     return (yield from _one_by_one(questions, sets, values, statuses))
 
 
+def answer_slice(questions: Sequence[Question], sets: Ragged) -> Task[list[Any]]:
+    """Do the same for sets that the caller has already cut into slices."""
+    values, statuses = zip(*(yield from _staged(questions, sets)), strict=True)
+    return (yield from _one_by_one(questions, sets, list(values), list(statuses)))
+
+
 def _answer_without_axes(questions: Sequence[Question], count: int) -> Task[list[Any]]:
     """Empty lists do not say their dimension. They get one axis, which the answers lose again."""
     with_an_axis = Ragged(np.empty((0, 1), np.int64), np.zeros(count + 1, np.int64), 1)
@@ -63,7 +69,7 @@ def _answer_without_axes(questions: Sequence[Question], count: int) -> Task[list
 
 
 def _staged(
-    questions: Sequence[Question], sets: Ragged, stops_at_witness: bool
+    questions: Sequence[Question], sets: Ragged, stops_at_witness: bool = False
 ) -> Task[list[Answers]]:
     runs, first_statuses = read_all(sets, stops_at_witness=stops_at_witness)
     if stops_at_witness:

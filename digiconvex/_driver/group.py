@@ -8,6 +8,7 @@ from .._frames.bases import chosen_bases, outer_planes
 from .._frames.basis_kernels import KEPT, Bases, find_bases, to_outer, to_own
 from .._frames.frame import Frame
 from .._hull.hulls import candidates_of, hulls_of
+from .._hull.padding import Padding, grown
 from .._hull.record import HullRecord
 from .._integers.arrays import NOTHING
 from .._measures.pick import pick
@@ -17,7 +18,6 @@ from .._runtime.kernel import Array
 from .._runtime.status import DONE, WAITING, WIDE
 from .._runtime.tasks import Task
 from .._tables.ragged import Ragged
-from .._tables.run_kernels import grow_points
 from .._thresholds import CUBES_FROM, FEW_LINES
 from .small_kernels import COUNT, HULL, Made, run_stages
 
@@ -30,7 +30,6 @@ class Group:
     """
 
     _hulls: HullRecord | None = None
-    _padded_hulls: HullRecord | None = None
     _counts: tuple[Array, Array] | None = None
     _hull_runs: tuple[Ragged, Array] | None = None
 
@@ -46,6 +45,7 @@ class Group:
         self.keeps_rows = frame is None  # so that runs can be mapped back as they are
         self._lines = lines
         self._frame = frame
+        self._padded_hulls: dict[Padding, HullRecord] = {}
         self._widths = NOTHING.reshape(0, 1)
         self._bases: Bases | None = None
         if bases is not None and self.count:
@@ -140,19 +140,20 @@ class Group:
             self._hulls = yield from hulls_of(lines, has_budget=True)
         return self._hulls
 
-    def padded_hulls(self) -> Task[HullRecord]:
-        """Return the hulls of the points p ± eᵢ/2, at twice their size and in outer coordinates.
+    def padded_hulls(self, padded: Padding) -> Task[HullRecord]:
+        """Return them at twice their size, and in outer coordinates.
 
         The sets must be regions of an image, whose doubled coordinates are far under SAFE.
         """
-        if self._padded_hulls is None:
+        if padded not in self._padded_hulls:
             hulls = yield from self.hulls()
             vertices, offsets, dimension = self.to_outer(hulls.vertex_sets())
-            doubled = Ragged(grow_points(vertices, 2), offsets * (2 * dimension), dimension)
-            padded = yield from hulls_of(doubled, has_budget=True)
-            statuses = np.where(hulls.statuses == DONE, padded.statuses, hulls.statuses)
-            self._padded_hulls = padded._replace(statuses=statuses)
-        return self._padded_hulls
+            doubled = grown(vertices, 2, padded)
+            each = len(doubled) // max(len(vertices), 1)
+            found = yield from hulls_of(Ragged(doubled, offsets * each, dimension), has_budget=True)
+            statuses = np.where(hulls.statuses == DONE, found.statuses, hulls.statuses)
+            self._padded_hulls[padded] = found._replace(statuses=statuses)
+        return self._padded_hulls[padded]
 
     def counts(self) -> Task[tuple[Array, Array]]:
         """Return the number of lattice points in each hull, and the statuses."""

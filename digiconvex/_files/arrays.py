@@ -11,9 +11,10 @@ from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
+from .._api.axes import axis_kinds
 from .._api.input import stored_chunks
 from .options import Options, choose_dataset, doubt, guarded, listed
-from .raster import Raster, axis_kinds, require_memory
+from .raster import Raster, require_memory
 
 Shape = tuple[int, ...]
 PICKLED = (
@@ -164,4 +165,4 @@ def stored(array: Any, names: Any, filler: Any, bytes_stored: Callable[[], int])
     raster = Raster(values, may_be_points=True, fillers=fillers)
     if not (names and any(names) and len(names) == values.ndim):
         return raster
-    return raster._replace(axes=axis_kinds(names), may_be_points=values.ndim == 2)
+    return raster._replace(axes=axis_kinds(names), names=names, may_be_points=values.ndim == 2)

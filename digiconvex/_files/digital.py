@@ -46,7 +46,7 @@ def read_vol(data: bytes) -> Raster:
             raise ValueError("its voxels are cut short, or more than its .vol header says")
     if not size or len(voxels) < size or voxels[size:].strip():
         raise ValueError(f"it has {len(voxels)} bytes of voxels, and its .vol header says {size}")
-    return Raster(np.frombuffer(voxels, dtype, x * y * z).reshape(z, y, x).T.copy("K"))
+    return Raster(np.frombuffer(voxels, dtype, x * y * z).reshape(z, y, x).T.copy("K"), names="xyz")
 
 
 def read_chains(lines: list[str], certain: bool) -> list[Array] | None:

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from .._api.axes import SPACE, axis_kinds
 from .._runtime.lazy import require
 from .arrays import (
     Source,
@@ -21,7 +22,7 @@ from .arrays import (
     without_coordinates,
 )
 from .options import Options
-from .raster import SPACE, Raster, axis_kinds
+from .raster import Raster
 
 _DEFLATE = 1  # the number of that filter
 

@@ -20,6 +20,7 @@ class Options(NamedTuple):
     format: Format | None = None
     axes: str | None = None
     split: bool | None = False  # None splits only the layers of a segmentation
+    keeps_axes: bool = False  # whether the caller is told which are times and channels
 
     @property
     def wants_image(self) -> bool:

@@ -7,10 +7,11 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from .._api.axes import SPACE
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .options import Options, doubt
-from .raster import SPACE, Raster, require_memory
+from .raster import Raster, require_memory
 
 # Pillow's `open` guards against size by a fixed number of pixels; its plugins leave that to us.
 _PLUGINS = {b"\x89": "Png", b"B": "Bmp", b"G": "Gif", b"P": "Ppm"}

@@ -1,12 +1,12 @@
 """From the stored values of an image to masks or labels: its background, and its axes."""
 
 import math
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._api.axes import LETTERS, SPACE, UNNAMED, axis_kinds, letters_of
 from .._api.input import as_integers, as_labels
 from .._regions.stored_images import BLOCK_BYTES
 from .._runtime import memory
@@ -14,15 +14,6 @@ from .._runtime.kernel import Array
 from .lengths import as_length, is_sheared
 from .options import Options, doubt
 
-SPACE = "space"
-UNNAMED = "unnamed"
-_AXIS_NAMES = {
-    "time": r"t|(\w+_)?times?|time_?(point|step)s?|frames?",
-    "channel": r"c|ch|channels?|bands?|wavelengths?|displacement|coordinate",
-    "scene": r"scenes?",
-    SPACE: r"[xyzw]|space|lat(itude)?|lon(gitude)?|depth|height|width|lev(el)?|alt(itude)?|slices?"
-    r"|planes?|rows?|col(umn)?s?|[ijk]|",
-}
 # A frame that is this much of one value is taken for the background's.
 _MOST_OF_A_FRAME = 0.75
 
@@ -38,16 +29,8 @@ class Raster(NamedTuple):
     spacing: Sequence[float] = ()  # the length of a cell along each axis, where the file gives it
     unit: str = ""
     directions: Sequence[Sequence[float]] = ()  # a vector along each axis, where the file gives it
+    names: Sequence[str] = ()  # of the axes, where the file or its format has any
     segments: Mapping[tuple[int, int], str] = {}  # their names, by layer and label
-
-
-def axis_kinds(names: Sequence[str]) -> list[str]:
-    """A name that is not known means space, unless two others plainly do."""
-    kinds = [
-        next((kind for kind, known in _AXIS_NAMES.items() if re.fullmatch(known, name)), UNNAMED)
-        for name in (str(name or "").lower() for name in names)
-    ]
-    return [SPACE if kind == UNNAMED and kinds.count(SPACE) < 2 else kind for kind in kinds]
 
 
 def space_last(dimension: int) -> list[str]:
@@ -89,7 +72,7 @@ class Cells:
         self.chunks = self._kept(getattr(self.stored, "chunks", None))
         self.strides = self._kept(getattr(self.stored, "strides", None))
         self.dtype = self._converted(np.zeros(1, self.stored.dtype)).dtype
-        self.spacing = self._spacing(raster)
+        self.spacing = self._spacing(self._free)
         self.unit = raster.unit
         self.names: dict[int, str] | None = None  # of the labels, if this is one layer of segments
         if raster.segments and len(self._free) <= 3:
@@ -110,12 +93,24 @@ class Cells:
         directions = enumerate(self._raster.directions)
         return is_sheared([vector for axis, vector in directions if axis in self._free])
 
-    def _spacing(self, raster: Raster) -> list[float] | None:
-        """Return the recorded one, if it gives a length for each axis that is left."""
-        if any(axis >= len(raster.spacing) for axis in self._free):
+    @property
+    def letters(self) -> str:
+        """One for each axis that is left, as `axes=` takes them."""
+        kinds = self._raster.axes or [SPACE] * len(self.stored.shape)
+        return "".join(self._kept(letters_of(kinds, self._raster.names)))
+
+    def spacing_in_space(self) -> list[float] | None:
+        """Return the recorded one for the axes that are left, but for times and channels."""
+        kinds = self._raster.axes
+        return self._spacing([a for a in self._free if not (kinds and kinds[a] in LETTERS)])
+
+    def _spacing(self, axes: list[int]) -> list[float] | None:
+        """Return the recorded one, if it gives a length for each of these axes."""
+        raster = self._raster
+        if not axes or any(axis >= len(raster.spacing) for axis in axes):
             return None
-        steps = list(map(as_length, self._kept(raster.spacing)))
-        is_space = set(self._kept(raster.axes)) <= {SPACE}
+        steps = [as_length(raster.spacing[axis]) for axis in axes]
+        is_space = not raster.axes or all(raster.axes[axis] == SPACE for axis in axes)
         return steps if is_space and all(0 < step < math.inf for step in steps) else None
 
     def _kept(self, per_axis: Any) -> Any:
@@ -171,16 +166,19 @@ def images(raster: Raster, options: Options) -> Iterator[tuple[dict[str, int], C
     if options.axes:
         if len(options.axes) != len(shape):
             raise ValueError(f"it has the shape {shape}, so {options.axes!r} cannot name its axes")
-        raster = raster._replace(axes=axis_kinds(options.axes))
+        raster = raster._replace(axes=axis_kinds(options.axes), names=options.axes)
     splits = bool(raster.segments) if options.split is None else options.split
     if splits and raster.axes and SPACE not in raster.axes:
         raise ValueError("none of its axes is space; name them with axes= (--axes)")
     others = {axis: kind for axis, kind in enumerate(raster.axes) if kind != SPACE}
     long = {axis: kind for axis, kind in others.items() if shape[axis] != 1}
-    if long and not splits:
+    as_space = {
+        axis: kind for axis, kind in long.items() if not (options.keeps_axes and kind in LETTERS)
+    }
+    if as_space and not splits:
         named = " and ".join(
             f"axis {axis} ({'perhaps time or channel' if kind == UNNAMED else kind})"
-            for axis, kind in long.items()
+            for axis, kind in as_space.items()
         )
         doubt(f"{named} is read as space; read_sets (--split) gives a result for each index")
     background = _background(raster) if options.background is None else [options.background]

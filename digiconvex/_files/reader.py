@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from .._api.inequalities import Inequalities
 from .._api.input import MAX_DIMENSION, as_source
 from .._integers.arrays import as_result
 from .._runtime.kernel import Array
+from .._runtime.warning import warn_caller
 from . import formats, volumes
 from .arrays import Source
 from .options import FORMATS, Format, Options, collecting, doubt
@@ -26,6 +27,7 @@ EMPTY = (
     "its image is empty; if it should not be, the file may be incomplete, or need background= "
     "(--background) or dataset= (--dataset)"
 )
+SHEARED = "its axes are sheared, but lengths and volumes take them at right angles"
 _AS_MASK = "mask=True (--mask)"
 
 
@@ -111,6 +113,82 @@ def read_sets(
     options = Options(columns, labels, mask, background, dataset, format, axes, split=True)
     with opened(path, options) as entries:
         return _in_memory(path, entries)
+
+
+class Image(NamedTuple):
+    """An image from `read_image`, in the terms that `describe_regions` takes.
+
+    Attributes
+    ----------
+    array : ndarray
+        Its labels, or its mask.
+    axes : str
+        A letter for each axis: "t" for time, "c" for channel, "s" for scene, or "x", "y" or "z".
+    spacing : tuple of float, or None
+        The length of a cell along each axis of space, if the file records it.
+    unit : str
+        The unit of those lengths, or "" if it is not known.
+
+    Examples
+    --------
+    >>> read_image(io.StringIO("0 7 7\\n0 0 7\\n")).axes
+    'yx'
+    """
+
+    array: Array
+    axes: str
+    spacing: tuple[float, ...] | None
+    unit: str
+
+
+def read_image(
+    path: File,
+    *,
+    columns: Sequence[int | str] | None = None,
+    labels: bool | None = None,
+    mask: bool = False,
+    background: int | None = None,
+    dataset: str | None = None,
+    format: Format | None = None,
+    axes: str | None = None,
+) -> Image:
+    """Read a label image or a mask, with what its file says of its axes and its voxel size.
+
+    Parameters
+    ----------
+    path, columns, background, dataset, format, axes
+        As in `read_points`.
+    labels : bool, optional
+        Whether to return the image's own values, or else the mask of its foreground. By default it
+        does, unless `mask` is true.
+    mask : bool
+        Read an array or table as an image without a warning, even if it could be rows of points.
+
+    Returns
+    -------
+    Image
+
+    Examples
+    --------
+    >>> from digiconvex import describe_regions
+    >>> image = read_image(io.StringIO("0 7 7\\n0 0 7\\n"))
+    >>> describe_regions(image.array, axes=image.axes, spacing=image.spacing)["label"].tolist()
+    [7]
+    """
+    labels = not mask if labels is None else labels
+    is_image = mask or not labels  # labels are that too, but for a doubt
+    options = Options(columns, labels, is_image, background, dataset, format, axes, keeps_axes=True)
+    with opened(path, options) as entries:
+        cells = entries[0][1]
+        if not isinstance(cells, Cells):
+            raise ValueError("it lists points or inequalities, and no image; use read_points")
+        array = _in_memory(path, entries)[0][1]
+    spacing = cells.spacing_in_space()
+    if spacing and cells.is_sheared:
+        warn_caller(f"{_name_of(path)}: {SHEARED}")
+    return Image(
+        array, cells.letters, tuple(spacing) if spacing else None, cells.unit if spacing else ""
+    )
 
 
 def _in_memory(path: File, entries: list[Entry]) -> list[tuple[dict[str, int], Any]]:

@@ -7,13 +7,14 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from .._api.axes import SPACE, UNNAMED
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from . import tiff_pages
 from .lengths import as_unit, converted, in_one_unit, is_metric
 from .options import Options, choose_dataset, doubt
 from .pictures import merged_colours, packed
-from .raster import SPACE, UNNAMED, Raster, require_memory, space_last
+from .raster import Raster, require_memory, space_last
 
 _WHITE_IS_ZERO = 0
 _RGB = 2

@@ -11,6 +11,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from .._api.axes import SPACE, UNNAMED, letters_of
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from . import fields
@@ -18,7 +19,7 @@ from .arrays import ARCHIVE, Source
 from .inflating import OPENERS, OVERSIZED
 from .lengths import in_one_unit
 from .options import Options, guarded
-from .raster import SPACE, UNNAMED, Raster, require_memory
+from .raster import Raster, require_memory
 
 NIFTI = rb".{344}n\+1\0|.{4}n\+2\0"
 MGH = rb"\0\0\0\x01(\0\0..){4}\0\0\0[\0-\x0a]"
@@ -102,7 +103,9 @@ def _read_nifti(stream: Any, head: bytes, *, is_pair: bool) -> Raster:
     spacing = version(head[: version.sizeof_hdr], check=False).get_zooms()  # a check turns 0 into 1
     # The other transform, the qform, can only turn the axes.
     directions = header.get_sform()[:3, :3].T.tolist() if header["sform_code"] else ()
-    return Raster(values, _AXES[: values.ndim], spacing=spacing, unit=unit, directions=directions)
+    return Raster(
+        values, _AXES[: values.ndim], names="xyz", spacing=spacing, unit=unit, directions=directions
+    )
 
 
 def _scaled(stored: Array, slope: float, intercept: float) -> Array:
@@ -125,7 +128,9 @@ def _read_mgh(stream: Any, head: bytes) -> Raster:
     values = np.asarray(image.dataobj).copy("K")
     spacing = image.header.get_zooms()
     directions = image.affine[:3, :3].T.tolist()
-    return Raster(values, _AXES[: values.ndim], spacing=spacing, unit="mm", directions=directions)
+    return Raster(
+        values, _AXES[: values.ndim], names="xyz", spacing=spacing, unit="mm", directions=directions
+    )
 
 
 def read_nrrd(source: Source, options: Options) -> Raster:
@@ -143,11 +148,13 @@ def read_nrrd(source: Source, options: Options) -> Raster:
     values = nrrd.read_data(header, data)
     if data.read(1):
         raise ValueError(OVERSIZED)
+    axes = _nrrd_axes(header)
     spacing, unit = _nrrd_spacing(header)
     directions = _directions(header) if "space directions" in header else ()
     return Raster(
         values,
-        _nrrd_axes(header),
+        axes,
+        names=letters_of(axes[::-1])[::-1],  # x comes first
         spacing=spacing,
         unit=unit,
         directions=directions,

@@ -1,7 +1,8 @@
-"""Recognising a set that is a unit cube's in another basis, at any width.
+"""Recognising a set that lies in a unit cube of another basis, at any width.
 
 A fitted frame is tight, but often 3 cells wide where 2 would do. For a sheared simplex in 24D, this
-search then gives the verdict over ten times as fast as rows do.
+search then gives the verdict 2.5 times as fast as rows do, and theirs is a time that can grow
+exponentially with the dimension.
 """
 
 import numpy as np

@@ -6,7 +6,9 @@ import numpy as np
 
 from .._driver.group import Group
 from .._driver.question import Answers, Question, group_question
+from .._hull.padding import Padding
 from .._measures.caliper_kernels import lengths_in_2d, lengths_in_3d
+from .._measures.diameter_kernels import diameter_ends
 from .._measures.volumes import volumes_of
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task
@@ -15,13 +17,16 @@ from .hull import outer_vertices
 MEASURES = ("hull_volume", "hull_surface", "feret_max", "feret_min")
 
 
-def measures(spacing: Array, *, padded: bool) -> Question:
-    """Return the question whose answer is a line of the MEASURES, for the regions of an image."""
+def measures(spacing: Array, strides: Array, *, padded: Padding) -> Question:
+    """Ask for a line of the MEASURES and then of the diameter's two ends, for an image's regions.
+
+    `strides` say how the image's cells are ordered, which settles a tie between diameters.
+    """
     steps = spacing / 2 if padded else spacing  # as padded hulls come at twice their size
 
     def staged(group: Group) -> Task[Answers]:
         if padded:
-            hulls = yield from group.padded_hulls()
+            hulls = yield from group.padded_hulls(padded)
             vertices = hulls.vertices
         else:
             hulls = yield from group.hulls()
@@ -39,6 +44,8 @@ def measures(spacing: Array, *, padded: bool) -> Question:
             lengths = lengths_in_2d(vertices, hulls.vertex_offsets, steps)
         else:
             lengths = lengths_in_3d(vertices, hulls, steps)
-        return np.column_stack([volumes, lengths]), hulls.statuses
+        ends = diameter_ends(vertices, hulls.vertex_offsets, steps, strides, lengths)
+        first, second = vertices[ends.T] * steps
+        return np.column_stack([volumes, lengths, first, second]), hulls.statuses
 
     return group_question(staged)

@@ -1,17 +1,20 @@
 """Dask arrays: graphs for whichever scheduler is the default, a `distributed.Client` included."""
 
 from collections.abc import Callable, Iterator
-from itertools import product
+from itertools import groupby, product
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._concavities.pieces import NONE_FOUND, Found
+from .._hull.padding import Padding
 from .._rows.walk import RowWalk
 from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
 from .._runtime.tasks import Task, Tick, Unit, finish
 from .._runtime.threads import limited
 from . import summary
+from .concavities import SecondPass
 from .summary import AsLabels, Point, Summary
 
 _MERGED_AT_ONCE = 8
@@ -25,6 +28,11 @@ class _Place(NamedTuple):
     dtype: Any
     as_labels: AsLabels
 
+    @property
+    def stop(self) -> int:
+        """Where it ends on the first axis."""
+        return self.origin[0] + self.shape[0]
+
 
 class DaskImage:
     def __init__(self, source: Any, as_labels: AsLabels) -> None:
@@ -36,6 +44,7 @@ class DaskImage:
                 )
             source = source.copy().compute_chunk_sizes()
         self.source = source
+        self.shape = tuple(source.shape)
         self._as_labels = as_labels
 
     def _blocks(self) -> Iterator[tuple[Any, _Place]]:
@@ -66,7 +75,25 @@ class DaskImage:
                 found.append(_later(_first_missing, block, place, shared))
         return min(filter(None, dask.compute(*found)), default=None)
 
-    def hull_mask(self, padded: bool) -> Any:
+    def pieces(self, second_pass: SecondPass) -> Task[Array]:
+        dask = late_import("dask")
+        shared = dask.delayed(second_pass, traverse=False)
+        found = dask.delayed(NONE_FOUND, traverse=False)
+        for stop, blocks in groupby(self._blocks(), lambda pair: pair[1].stop):
+            layer = [
+                _later(_pieces_in, block, place, shared)
+                for block, place in blocks
+                if len(second_pass.regions_in(place.origin, place.shape))
+            ]
+            found = dask.delayed(SecondPass.with_layer)(shared, found, layer, stop)
+            yield Tick(Unit.CALL, 1)
+        return second_pass.pieces_at_the_end(found.compute())
+
+    def frame(self, index: tuple[int | slice, ...]) -> "DaskImage":
+        """Return what is left once some axes are fixed."""
+        return DaskImage(self.source[index], self._as_labels)
+
+    def hull_mask(self, padded: Padding) -> Any:
         walk = _later(summary.hull_walk, self._summary(), padded)
         if not hasattr(self.source, "to_delayed"):  # with query planning, blocks cannot wait for it
             walk = walk.compute()
@@ -103,6 +130,10 @@ def _first_missing(block: Any, place: _Place, walk: RowWalk) -> Task[Point | Non
     cells = place.as_labels(block, place.shape, place.dtype)
     runs = yield from summary.runs_within(walk, place.origin, place.shape)
     return summary.first_missing(cells, place.origin, runs)
+
+
+def _pieces_in(block: Any, place: _Place, second_pass: SecondPass) -> Task[Found]:
+    return second_pass.pieces_in(place.as_labels(block, place.shape, place.dtype), place.origin)
 
 
 def _hull_block(walk: RowWalk | None, block_info: Any = None) -> Array:

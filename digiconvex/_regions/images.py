@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .._hull.padding import Padding
 from .._reading.labels import label_runs
 from .._reading.masks import along_long_rows, mask_table
 from .._runtime.kernel import Array
@@ -12,7 +13,8 @@ from .painting import paint_hulls
 _ONE = np.ones(1, np.uint8)
 
 
-def _runs(cells: Array) -> Task[tuple[Array, Ragged]]:
+def runs_by_label(cells: Array) -> Task[tuple[Array, Ragged]]:
+    """Return the labels other than 0, ascending, and their runs along the last axis."""
     if cells.dtype != bool:
         return (yield from label_runs(cells))
     table = mask_table(cells)
@@ -24,15 +26,15 @@ def _runs(cells: Array) -> Task[tuple[Array, Ragged]]:
 def regions_of(image: Array) -> Task[tuple[Array, Ragged, list[int]]]:
     """Return the labels other than 0, ascending; their regions; and the axes that those are in."""
     cells, order = along_long_rows(image)
-    return (*(yield from _runs(cells)), list(order or range(image.ndim)))
+    return (*(yield from runs_by_label(cells)), list(order or range(image.ndim)))
 
 
-def with_hulls(image: Array, *, padded: bool) -> Task[Array]:
+def with_hulls(image: Array, *, padded: Padding) -> Task[Array]:
     """Return an image in which each region has grown to its hull."""
     if not image.size:
         return image.copy()
     cells, order = along_long_rows(image)
-    names, regions = yield from _runs(cells)
+    names, regions = yield from runs_by_label(cells)
     painted = np.zeros(cells.shape, image.dtype)
     if len(names):
         yield from paint_hulls(painted, names, regions, padded=padded)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._driver.answering import answer_many
+from .._hull.padding import Padding
 from .._integers.arrays import Box, as_result, exact, translate
 from .._questions.hull import vertices
 from .._questions.padded import walk_in_given_axes
@@ -14,6 +15,7 @@ from .._rows.walk import RowWalk
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task
 from .._tables.ragged import Ragged, interleaved
+from .._tables.run_kernels import coordinate_sums
 from .images import regions_of
 
 Point = tuple[int, ...]
@@ -27,12 +29,14 @@ class Summary(NamedTuple):
     names: Array  # the labels other than 0, ascending
     sizes: Array
     candidates: Ragged  # of each region, points with its hull
+    sums: Array  # of the coordinates of its cells, as floats, which are exact up to 2^53
 
     @classmethod
     def empty(cls, dimension: int) -> "Summary":
         nothing = np.empty(0, np.int64)
         table = np.empty((0, dimension), np.int64)
-        return cls(nothing, nothing, Ragged(table, np.zeros(1, np.int64), dimension))
+        candidates = Ragged(table, np.zeros(1, np.int64), dimension)
+        return cls(nothing, nothing, candidates, np.empty((0, dimension)))
 
 
 def as_names(labels: Array) -> Array:
@@ -46,12 +50,16 @@ def summarise(cells: Array, origin: Point) -> Task[Summary]:
     if cells.dtype == bool and cells.ndim <= 4 and cells.all():  # the inside of a large shape
         box = np.array(list(product(*((0, side - 1) for side in cells.shape)))) + origin
         candidates = Ragged(box, np.array([0, len(box)]), cells.ndim)
-        return Summary(np.ones(1, np.int64), np.array([cells.size]), candidates)
+        sums = cells.size * box.mean(axis=0, keepdims=True)
+        return Summary(np.ones(1, np.int64), np.array([cells.size]), candidates, sums)
     names, regions, order = yield from regions_of(cells)
     (found,) = yield from answer_many([vertices], regions)
     table = np.tile(np.array(origin, np.int64), (len(found.table), 1))
     table[:, order] += found.table
-    return Summary(as_names(names), regions.sizes(), Ragged(table, found.offsets, cells.ndim))
+    sizes = regions.sizes()
+    sums = np.outer(sizes, np.array(origin, float))
+    sums[:, order] += coordinate_sums(regions.table, regions.offsets)
+    return Summary(as_names(names), sizes, Ragged(table, found.offsets, cells.ndim), sums)
 
 
 def merge(parts: Sequence[Summary]) -> Task[Summary]:
@@ -60,6 +68,8 @@ def merge(parts: Sequence[Summary]) -> Task[Summary]:
     names, owners, pieces = np.unique(every, return_inverse=True, return_counts=True)
     sizes = np.zeros(len(names), np.int64)
     np.add.at(sizes, owners, np.concatenate([part.sizes for part in parts]))
+    sums = np.zeros((len(names), dimension))
+    np.add.at(sums, owners, np.concatenate([part.sums for part in parts]))
     bounds = np.cumsum([len(part.names) for part in parts])
     tables = list(
         zip(np.split(owners, bounds[:-1]), (part.candidates for part in parts), strict=True)
@@ -71,10 +81,10 @@ def merge(parts: Sequence[Summary]) -> Task[Summary]:
         tables = [(np.where(split[own], -1, own), table) for own, table in tables]
         (merged,) = yield from answer_many([vertices], joined)
         tables.append((np.arange(len(names)), merged))
-    return Summary(names, sizes, interleaved(tables, len(names), dimension))
+    return Summary(names, sizes, interleaved(tables, len(names), dimension), sums)
 
 
-def hull_walk(summary: Summary, padded: bool) -> Task[RowWalk | None]:
+def hull_walk(summary: Summary, padded: Padding) -> Task[RowWalk | None]:
     """Prepare to list the runs of a mask's hull, if it has any."""
     if not len(summary.names):
         return None

@@ -1,4 +1,4 @@
-"""Work on the tables of many sets: differences, lists of points, padding and painting."""
+"""Work on the tables of many sets: differences, lists of points and painting."""
 
 import numpy as np
 
@@ -69,6 +69,21 @@ def count_points(runs: AnyLayout, offsets: Array) -> Array:
     return ends
 
 
+@Kernel
+def coordinate_sums(runs: AnyLayout, offsets: Array) -> Array:
+    """Add up the points of each set, in floats."""
+    last = runs.shape[1] - 2
+    sums = np.zeros((len(offsets) - 1, last + 1))
+    for number in range(len(sums)):
+        for i in range(offsets[number], offsets[number + 1]):
+            low, high = runs[unsigned(i), last], runs[unsigned(i), last + 1]
+            length = float(high - low + 1)
+            for axis in range(last):
+                sums[number, axis] += length * runs[unsigned(i), axis]
+            sums[number, last] += length * (low + high) / 2
+    return sums
+
+
 @not_unrolled
 def _write_points(runs: AnyLayout, out: Array) -> None:
     last = runs.shape[1] - 2
@@ -87,19 +102,6 @@ def _write_points(runs: AnyLayout, out: Array) -> None:
 def write_points(runs: AnyLayout, out: Array) -> None:
     """Write as many of the runs' points as `out` holds."""
     _write_points(runs, out)
-
-
-@Kernel
-def grow_points(points: AnyLayout, scale: int) -> Array:
-    """Return the points scale·p ± eᵢ, those of each point together. Their type must hold them."""
-    size, dimension = points.shape
-    out = np.empty((2 * dimension * size, dimension), points.dtype)
-    for i in range(size):
-        for way in range(2 * dimension):
-            for axis in range(dimension):
-                step = (axis == way >> 1) * (1 - 2 * (way & 1))
-                out[2 * dimension * i + way, axis] = scale * points[i, axis] + step
-    return out
 
 
 @Kernel

@@ -6,20 +6,23 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._api.axes import warn_unless_space
 from .._api.chunked import as_chunked
 from .._api.input import Points, as_labels, as_set, require_plane
-from .._api.region_table import region_table
+from .._api.region_table import as_padding, as_spacing, measured_table, region_table
 from .._driver.pointset import PointSet
+from .._hull.padding import Padding
 from .._questions import lists
 from .._quickhull.steps import steps_of
-from .._regions.images import with_hulls
 from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
 from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas, new_axes
+from ._regions import RegionPicture, as_picture, values_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.colors import Colormap
 
 __all__ = ["quickhull_steps", "regions", "surrounding_set"]
 
@@ -75,18 +78,35 @@ def quickhull_steps(points: Points, axes: "Sequence[Axes] | Array | None" = None
     return axes
 
 
-def regions(labels: ArrayLike, ax: "Axes | None" = None, *, padded: bool = False) -> "Axes":
-    """Draw a label image's regions by solidity, with what their hulls add; return the axes.
+def regions(
+    labels: ArrayLike,
+    ax: "Axes | None" = None,
+    *,
+    padded: Padding = False,
+    column: str | ArrayLike = "solidity",
+    cmap: "str | Colormap | None" = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    spacing: ArrayLike | None = None,
+    image: ArrayLike | None = None,
+) -> "Axes":
+    """Draw a label image's regions, their hulls and their missing cells; return the axes.
 
-    An image that is not planar, or is read in blocks, is drawn as solidity against size.
+    An image that is not planar, or is read in blocks, is drawn as the column against size.
 
     Parameters
     ----------
     labels : array_like of integers
     ax : matplotlib.axes.Axes, optional
         Where to draw; by default, a new figure.
-    padded : bool
-        As in `digiconvex.check_regions`.
+    padded, spacing
+        As in `digiconvex.describe_regions`.
+    column : str or array_like
+        What to colour by: a column of `digiconvex.describe_regions`, or a number for each region.
+    cmap, vmin, vmax
+        As in Matplotlib's ``imshow``.
+    image : array_like, optional
+        A grey or colour picture of the same height and width, to draw over.
 
     Returns
     -------
@@ -94,25 +114,36 @@ def regions(labels: ArrayLike, ax: "Axes | None" = None, *, padded: bool = False
 
     Examples
     --------
-    >>> regions([[1, 1, 0], [7, 0, 7]]).get_title()
+    >>> regions([[1, 1, 0], [7, 0, 7]], column="feret_max").get_title()
     '1 of 2 regions are digital convex'
     """
+    padded = as_padding(padded)
+    chunked = as_chunked(labels, "biuf")
+    warn_unless_space(labels, "draw one index at a time")
+    cells = chunked.source if chunked else as_labels(labels)
+    steps = as_spacing(spacing, len(cells.shape))
+    table = finish(region_table(cells, None, padded))
+    if isinstance(column, str) and column not in table:
+        table = finish(measured_table(cells, None, spacing, padded))
+    values, name = values_of(table, column, padded)
+    is_picture = not chunked and cells.ndim == 2 and len(values) > 0
+    if image is not None and (chunked or cells.ndim != 2):
+        raise ValueError(
+            "image= goes under planar labels in memory; pass a slice or a crop of both"
+        )
+    under = None if image is None else as_picture(image, cells.shape)
     ax = ax or new_axes()
-    table = finish(region_table(labels, padded=padded))
-    image = None if as_chunked(labels, "biuf") else as_labels(labels)
-    measure = "padded solidity" if padded else "solidity"
-    if image is not None and image.ndim == 2 and len(table["label"]):
-        rows = np.searchsorted(table["label"], image).clip(max=len(table["label"]) - 1)
-        added = (finish(with_hulls(image, padded=padded)) != 0) & (image == 0)
-        colours = require("matplotlib.colors", "plot").ListedColormap([MISSING_COLOUR])
-        ax.imshow(np.ma.masked_array(added, ~added), cmap=colours)
-        shown = ax.imshow(np.ma.masked_array(table["solidity"][rows], image == 0), vmax=1)
-        ax.figure.colorbar(shown, ax=ax, label=f"{measure}; orange is missing")
+    if is_picture or (under is not None and cells.size):
+        vmax = 1 if vmax is None and name.endswith("solidity") else vmax
+        picture = RegionPicture(ax, cells, None if spacing is None else steps, padded)
+        picture.draw(values, name, {"cmap": cmap, "vmin": vmin, "vmax": vmax}, under)
     else:
-        ax.scatter(table["n_points"], table["solidity"], s=12, color=SET_COLOUR)
-        ax.set(xscale="log", xlabel="points", ylabel=measure)
+        ax.scatter(table["n_points"], values, s=12, color=SET_COLOUR)
+        ax.set(xscale="log", xlabel="points", ylabel=name)
+        ax.set_ylim(vmin, vmax)
     convex = table["convex"]
-    ax.set_title(f"{convex.sum():,} of {len(convex):,} regions are digital convex")
+    title = f"{convex.sum():,} of {len(convex):,} regions are digital convex"
+    ax.set_title(title, fontsize="medium")
     return ax
 
 

@@ -5,12 +5,13 @@ from typing import Any
 import numpy as np
 
 from .._driver.pointset import PointSet
-from .._integers.arrays import box_of, exact, shape_of, spread_sample, translate
+from .._integers.arrays import box_of, exact, narrowed, shape_of, spread_sample, translate
 from .._polytopes.polytope import Polytope
 from .._questions import lists
+from .._reading.result import Runs
 from .._runtime.digits import spelled
 from .._runtime.kernel import Array
-from .._runtime.lazy import require
+from .._runtime.lazy import late_import, require
 from .._runtime.tasks import finish
 from .._tables import runs as run_tables
 
@@ -21,6 +22,10 @@ FAINT_COLOUR = "#c4c9cf"
 _MOST_MARKERS = 4000
 _RASTER_SIDE = 700
 _LISTED_IN_SPACE = 1_000_000
+_MOST_MARKERS_IN_SPACE = 150
+_CUBES_SIDE = 56
+_CUBE_COLOUR = "#7db4e8"
+_AXES_OF_MASKS = {1: ["index"], 2: ["row", "column"], 3: ["plane", "row", "column"]}
 
 
 def new_axes(dimension: int = 2) -> Any:
@@ -39,6 +44,7 @@ class Canvas:
         if (self.ax.name == "3d") != (dimension == 3):
             raise ValueError("3D sets need axes with projection='3d', and others need plain axes")
         self._as_image = as_image and dimension == 2
+        self._is_mask = as_image
         low, high = box_of(extent) if len(extent) else ([0] * dimension, [0] * dimension)
         self._shape = shape_of((low, high))
         if max(self._shape, default=0) > 1e150:
@@ -58,7 +64,7 @@ class Canvas:
         return places[:, ::-1] if self._as_image else places
 
     def _frame_axes(self) -> None:
-        names = ["row", "column"] if self._as_image else "xyz"
+        names = _AXES_OF_MASKS[len(self._origin)] if self._is_mask else "xyz"
         labels = [
             f"{n} − {spelled(o)}" if o else n for n, o in zip(names, self._origin, strict=False)
         ]
@@ -70,8 +76,15 @@ class Canvas:
             getattr(self.ax, f"{axis}axis").get_major_locator().set_params(integer=True)
         for axis, label in zip("yx" if self._as_image else "xyz", labels, strict=False):
             self.ax.set(**{f"{axis}label": label})
-        if sides.max() <= 12 * sides.min():
+        is_even = sides.max() <= 12 * sides.min()
+        if is_even:
             self.ax.set_aspect("equal")
+        if len(sides) == 3:
+            self.ax.locator_params(nbins=5)
+            self.ax.yaxis.labelpad = 8
+            self.ax.computed_zorder = False  # the hull and the missing points are never hidden
+            # Layouts take no heed of the labels of 3D axes, so those need room within them.
+            self.ax.set_box_aspect(sides + 2 * margins if is_even else None, zoom=0.86)
 
     def points(self, points: Array, colour: str, label: str, marker: str = "o") -> None:
         """Draw markers, or an image once they would be too many to see."""
@@ -86,10 +99,22 @@ class Canvas:
         label += "" if len(shown) == len(points) else " (a sample)"
         spacing = (130 if flat else 70) / min(max(self._shape), len(shown) ** 0.5 * 4 + 20)
         size = min(max(spacing, 2 if flat else 3), 7) ** 2
-        alpha = 1 if flat or marker != "o" or len(shown) < 500 else 0.3
-        style = {"color": colour, "marker": marker, "alpha": alpha, "label": label}
-        style |= {} if flat else {"depthshade": marker == "o"}  # a missing point never fades
+        style: dict[str, Any] = {"color": colour, "marker": marker, "label": label}
+        if not flat:
+            style["depthshade"] = False
+            style["alpha"] = 0.25 if marker == "s" else 1  # S′ would hide all the rest
         self.ax.scatter(*self.place(shown).T, s=size, linewidths=0, zorder=3, **style)
+
+    def cubes(self, points: Array, colour: str, label: str, *, is_opaque: bool) -> None:
+        """Draw points in 3D as cubes. In a large box, one cube stands for several."""
+        steps = np.full(3, cube_side(self._shape), float)
+        cells = np.zeros(((self._high - self._low) // steps + 1).astype(int), bool)
+        indices = ((self.place(points) - self._low) // steps).astype(int)
+        cells[tuple(indices.clip(0, np.subtract(cells.shape, 1)).T)] = True
+        style = {"linewidths": 0.2, "zorder": 2} if is_opaque else {"linewidths": 0, "zorder": 2.2}
+        style["alpha"] = 1 if is_opaque else 0.45
+        self.ax.add_collection(_solids().cubes(cells, self._low - 0.5, steps, colour, **style))
+        self.ax.scatter([], [], [], color=colour, marker="s", label=label, depthshade=False)
 
     def _raster(self, places: Array, colour: str) -> None:
         steps = np.ceil((self._high - self._low + 1) / _RASTER_SIDE)
@@ -116,17 +141,15 @@ class Canvas:
             self.outline(candidates)
             return
         hull = finish(polytope.hull())
-        ends, _ = hull.edges_in_3d()
-        edges = self.place(polytope.frame.outer(hull.vertices))[ends]
-        width, alpha = (1, 0.8) if len(edges) < 300 else (0.3, 0.35)
-        lines = require("mpl_toolkits.mplot3d.art3d", "plot").Line3DCollection
-        style = {"colors": HULL_COLOUR, "linewidths": width, "alpha": alpha, "label": "hull"}
-        self.ax.add_collection(lines(edges, **style))
+        vertices = self.place(polytope.frame.outer(hull.vertices))
+        width = 1 if len(vertices) < 100 else 0.35
+        style = {"colors": HULL_COLOUR, "linewidths": width, "zorder": 2.5, "label": "hull"}
+        self.ax.add_collection(_solids().FrontEdges(hull, vertices, **style))
 
     def finish(self, title: str) -> Any:
         self.ax.set_title(title)
         if self.ax.get_legend_handles_labels()[0]:
-            beside = (-0.2, 1) if len(self._low) == 3 else (1, 1)
+            beside = (-0.12, 1) if len(self._low) == 3 else (1, 1)
             legend = self.ax.legend(loc="upper left", bbox_to_anchor=beside, frameon=False)
             for handle in legend.legend_handles:
                 if hasattr(handle, "set_sizes"):
@@ -135,26 +158,47 @@ class Canvas:
         return self.ax
 
 
+def _solids() -> Any:
+    require("mpl_toolkits.mplot3d", "plot")
+    return late_import(f"{__package__}._solids")
+
+
+def cube_side(shape: list[int]) -> int:
+    return -(-max(shape) // _CUBES_SIDE)
+
+
 def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
     if points.is_empty:
         return Canvas(ax, points.points(), points.is_mask).finish(title)
     polytope = points.polytope
     candidates = polytope.frame.outer(polytope.points)
     canvas = Canvas(ax, candidates, points.is_mask)
-    in_space = points.dimension == 3
     canvas.hull(polytope)
-    runs = points.dense_runs
-    if in_space and runs and points.size > _MOST_MARKERS:  # the inside would only hide the rest
-        canvas.points(runs.frame.outer(run_tables.run_ends(runs.table)), SET_COLOUR, "set")
+    in_space = points.dimension == 3
+    runs = points.axis_runs if in_space and points.size > _MOST_MARKERS_IN_SPACE else None
+    if runs:
+        side = cube_side(shape_of(box_of(candidates)))
+        canvas.cubes(_one_to_a_cube(runs, side), _CUBE_COLOUR, "set", is_opaque=True)
     else:
         canvas.points(points.points(), SET_COLOUR, "set")
-    if not convex:
-        limit = _LISTED_IN_SPACE if in_space else _MOST_MARKERS + 1
-        missing = finish(lists.list_points(points, "auto", limit, missing=True))
-        if len(missing) < limit or in_space:
-            label = "missing" if len(missing) < limit else "first missing"
-            canvas.points(missing, MISSING_COLOUR, label, marker="X")
-        else:  # whatever the set leaves uncovered is missing
-            shade = {"color": MISSING_COLOUR, "alpha": 0.45, "linewidth": 2, "zorder": 1}
-            canvas.ax.fill(*canvas.place(candidates).T, label="missing", **shade)
+    if convex:
+        return canvas.finish(title)
+    limit = _LISTED_IN_SPACE if in_space else _MOST_MARKERS + 1
+    missing = finish(lists.list_points(points, "auto", limit, missing=True))
+    label = "missing" if len(missing) < limit else "first missing"
+    if runs and len(missing) > 1:
+        canvas.cubes(missing, MISSING_COLOUR, label, is_opaque=False)
+    elif len(missing) < limit or in_space:
+        canvas.points(missing, MISSING_COLOUR, label, marker="X")
+    else:  # whatever the set leaves uncovered is missing
+        shade = {"color": MISSING_COLOUR, "alpha": 0.45, "linewidth": 2, "zorder": 1}
+        canvas.ax.fill(*canvas.place(candidates).T, label="missing", **shade)
     return canvas.finish(title)
+
+
+def _one_to_a_cube(runs: Runs, side: int) -> Array:
+    """Return a point of each cube that holds some, without listing them all."""
+    low = box_of(runs.table[:, :-1])[0]
+    coarse = run_tables.shifted(runs.table, -exact(low)) // side
+    cubes = run_tables.expand(np.unique(coarse.astype(np.int64), axis=0))
+    return runs.frame.outer(translate(narrowed(exact(cubes) * side), low))

@@ -299,7 +299,8 @@ def test_measures_of_regions(draw):
         expected.append([*truth.points.min(axis=0), *truth.points.max(axis=0) + 1, *measures])
     for form in (image, da.from_array(image, tuple((sides // 2 + 1).tolist()))):
         table = dc.describe_regions(form, padded=padded, spacing=spacing)
-        np.testing.assert_allclose(np.column_stack(list(table.values())[5:]), expected, rtol=1e-11)
+        columns = list(table.values())[5 : 9 + 2 * len(sides)]
+        np.testing.assert_allclose(np.column_stack(columns), expected, rtol=1e-11)
 
 
 @cases(60)

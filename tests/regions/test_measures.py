@@ -66,9 +66,13 @@ def test_the_columns_are_those_of_check_regions_and_scikit_image(padded):
     labels = measure.label(data.coins() > 110)
     expected = dc.check_regions(labels, padded=padded)
     expected |= measure.regionprops_table(labels, properties=["bbox"])
+    centroids = measure.regionprops_table(labels, properties=["centroid"])
+    ends = ["feret_from-0", "feret_from-1", "feret_to-0", "feret_to-1"]
+    further = ["volume", *centroids, "concavity_depth", *ends]
     for form in (labels, labels.astype(np.uint16, order="F"), da.from_array(labels, 100)):
         table = dc.describe_regions(form, padded=padded)
-        assert list(table) == [*expected, *MEASURES]
+        assert list(table) == [*expected, *MEASURES, *further]
+        assert all(np.allclose(table[name], centroids[name]) for name in centroids)
         assert all(np.array_equal(table[name], expected[name]) for name in expected)
 
 
@@ -76,7 +80,7 @@ def test_the_columns_are_those_of_check_regions_and_scikit_image(padded):
 @pytest.mark.parametrize("padded", [False, True])
 def test_an_image_without_regions(shape, padded):
     table = dc.describe_regions(np.zeros(shape, int), padded=padded)
-    assert [len(column) for column in table.values()] == [0] * (9 + 2 * len(shape))
+    assert [len(column) for column in table.values()] == [0] * (11 + 5 * len(shape))
 
 
 @pytest.mark.parametrize(

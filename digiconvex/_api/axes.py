@@ -1,0 +1,97 @@
+"""Which axes of an image are space, and taking the others apart."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task, within
+from .._runtime.warning import warn_caller
+
+SPACE = "space"
+UNNAMED = "unnamed"
+_AXIS_NAMES = {
+    "time": r"t|(\w+_)?times?|time_?(point|step)s?|frames?",
+    "channel": r"c|ch|channels?|bands?|wavelengths?|displacement|coordinate",
+    "scene": r"scenes?",
+    SPACE: r"[xyzw]|space|lat(itude)?|lon(gitude)?|depth|height|width|lev(el)?|alt(itude)?|slices?"
+    r"|planes?|rows?|col(umn)?s?|[ijk]|",
+}
+LETTERS = {"time": "t", "channel": "c", "scene": "s"}
+_COLUMNS = {letter: kind for kind, letter in LETTERS.items()}
+Table = dict[str, Array]
+
+
+def axis_kinds(names: Sequence[str]) -> list[str]:
+    """A name that is not known means space, unless two others plainly do."""
+    kinds = [
+        next((kind for kind, known in _AXIS_NAMES.items() if re.fullmatch(known, name)), UNNAMED)
+        for name in (str(name or "").lower() for name in names)
+    ]
+    return [SPACE if kind == UNNAMED and kinds.count(SPACE) < 2 else kind for kind in kinds]
+
+
+def warn_unless_space(image: Any, advice: str) -> None:
+    """An xarray names its dimensions, and one called time or channel is seldom meant as space."""
+    names = getattr(image, "dims", None)
+    if not (isinstance(names, tuple) and hasattr(image, "coords")):
+        return
+    kinds = axis_kinds(names)
+    long = (axis for axis, side in enumerate(image.shape) if side > 1)
+    if others := [repr(names[axis]) for axis in long if kinds[axis] in LETTERS]:
+        letters = letters_of(kinds, names)
+        advice = advice.format(axes=f"axes={letters!r}")
+        warn_caller(f"the dimension {' and '.join(others)} is taken as space; {advice}")
+
+
+def letters_of(kinds: Sequence[str], names: Sequence[Any] = ()) -> str:
+    """Name the axes as `axes=` does. Space is z, y and x, unless the names have another order."""
+    space = [axis for axis, kind in enumerate(kinds) if kind not in LETTERS]
+    own = [str(names[axis]).lower() for axis in space if axis < len(names)]
+    if len(own) < len(space) or not set(own) <= set("xyz"):
+        own = ["z"] * (len(space) - 2) + ["y", "x"][-len(space) :]
+    letters = iter(own)
+    return "".join(LETTERS.get(kind) or next(letters) for kind in kinds)
+
+
+def apart_axes(axes: Any, dimension: int) -> dict[int, str]:
+    """Check `axes=`. Return the axes that are not space, with the name of each one's column."""
+    if axes is None:
+        return {}
+    if not isinstance(axes, str):
+        raise TypeError(f"axes must be a string with a letter per axis, as 'tyx' is, not {axes!r}")
+    letters = axes.lower()
+    if not re.fullmatch("[tcsxyz]*", letters):
+        raise ValueError(f"axes must be letters from t, c, s, x, y and z, not {axes!r}")
+    if len(letters) != dimension:
+        raise ValueError(f"the image has {dimension} axes, so {axes!r} cannot name them")
+    apart = {axis: _COLUMNS[letter] for axis, letter in enumerate(letters) if letter in _COLUMNS}
+    if len(set(apart.values())) < len(apart):
+        raise ValueError(f"axes may have t, c and s once each, and is {axes!r}")
+    if len(apart) == dimension:
+        raise ValueError(f"axes must have an x, a y or a z, and is {axes!r}")
+    return apart
+
+
+def for_each_frame(
+    image: Any, apart: dict[int, str], table_of: Callable[[Any], Task[Table]]
+) -> Task[Table]:
+    """Join the tables of all times, channels and scenes, with a column for each of those first."""
+    if not apart:
+        return (yield from table_of(image))
+    places = list(np.ndindex(*(image.shape[axis] for axis in apart)))
+    tables = []
+    for done, place in enumerate(places):
+        fixed = dict(zip(apart, place, strict=True))
+        index = tuple(fixed.get(axis, slice(None)) for axis in range(len(image.shape)))
+        frame = image[index] if isinstance(image, np.ndarray) else image.frame(index)
+        share = done / len(places), (done + 1) / len(places)
+        tables.append((yield from within(table_of(frame), *share)))
+    lengths = [len(table["label"]) for table in tables]
+    indices = np.repeat(np.array(places, np.int64).reshape(-1, len(apart)), lengths, axis=0)
+    if not tables:  # the columns are there all the same
+        tables = [(yield from table_of(np.zeros((0,) * (len(image.shape) - len(apart)), bool)))]
+    joined = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
+    return dict(zip(apart.values(), indices.T.copy(), strict=True)) | joined
