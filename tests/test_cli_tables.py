@@ -84,3 +84,28 @@ def test_the_hull_of_corners(flag):
 def test_released_abbreviations_still_work():
     assert main(["--c", "x,y", "--co", "x,y", "--mi", "out.csv", "holed.csv"]) == 1
     assert Path("out.csv").read_text().split() == ["1,0", "2,0"]
+
+
+def test_a_list_of_files_is_no_table_to_replace():
+    Path("notes.csv").write_text(text := "file,label\ncups.npy,control\n")
+    assert main(["--table", "notes.csv", "cups.npy"]) == 2
+    assert Path("notes.csv").read_text() == text
+
+
+def test_a_table_stays_if_no_file_is_read():
+    assert main(["--table", "all.csv", "absent.npy"]) == 2
+    assert not Path("all.csv").exists()
+    assert main(["--table", "all.csv", "holed.csv"]) == 0
+    assert main(["--table", "all.csv", "absent.npy"]) == 2
+    assert pd.read_csv("all.csv")["file"].tolist() == ["holed.csv"]
+
+
+def test_boxes_of_two_dimensions_get_a_warning(capsys):
+    for files, is_mixed in [(["cups.npy"], False), (["cups.npy", "solid.npy"], True)]:
+        assert main(["--measure", "--table", "all.csv", *files]) == 0
+        assert ("bbox-2 and bbox-3" in capsys.readouterr().err) == is_mixed
+
+
+def test_scenes_can_be_named():
+    assert main(["--regions", "--split", "--axes", "syx", "--table", "all.csv", "solid.npy"]) == 0
+    assert pd.read_csv("all.csv")["scene"].tolist() == [0, 0, 1, 1, 2, 2]

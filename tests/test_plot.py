@@ -176,3 +176,32 @@ def test_the_labels_of_a_solid_mask_are_whole(shape):
     assert [label.get_text() for label in labels] == ["plane", "row", "column"]
     for item in (*labels, ax.get_legend()):
         assert all(ax.figure.bbox.contains(*point) for point in item.get_window_extent().corners())
+
+
+def test_no_regions_over_a_picture_of_16_bits():
+    picture = np.full((3, 3, 3), 40_000, np.uint16)
+    picture[0] = 10_000
+    ax = dc.plot.regions(np.zeros((3, 3), int), image=picture)
+    assert ax.images[0].get_array()[:2, 0, 0].tolist() == [0.25, 1]
+
+
+@pytest.mark.parametrize(
+    ("options", "limits"),
+    [({}, (0.9, 1)), ({"vmax": 0.5}, (0.45, 0.5)), ({"column": "volume", "vmin": 10}, (10, 11))],
+)
+def test_colour_limits_are_kept(options, limits):
+    assert dc.plot.regions([[1, 1, 2]], **options).images[0].get_clim() == pytest.approx(limits)
+
+
+def test_the_cubes_of_a_thin_stack_stay_in_its_box(monkeypatch):
+    from digiconvex.plot import _solids
+
+    extents, cubes = [], _solids.cubes
+
+    def watched(cells, low, steps, *others, **style):
+        extents.append((steps * cells.shape).tolist())
+        return cubes(cells, low, steps, *others, **style)
+
+    monkeypatch.setattr(_solids, "cubes", watched)
+    dc.check(np.ones((3, 300, 120), bool)).plot()
+    assert extents == [[3, 300, 120]]

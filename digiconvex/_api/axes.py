@@ -21,6 +21,7 @@ _AXIS_NAMES = {
 }
 LETTERS = {"time": "t", "channel": "c", "scene": "s"}
 _COLUMNS = {letter: kind for kind, letter in LETTERS.items()}
+_ONE_INDEX = "pass one index at a time, or a plain array if that is meant"
 Table = dict[str, Array]
 
 
@@ -42,8 +43,13 @@ def warn_unless_space(image: Any, advice: str) -> None:
     long = (axis for axis, side in enumerate(image.shape) if side > 1)
     if others := [repr(names[axis]) for axis in long if kinds[axis] in LETTERS]:
         letters = letters_of(kinds, names)
-        advice = advice.format(axes=f"axes={letters!r}")
-        warn_caller(f"the dimension {' and '.join(others)} is taken as space; {advice}")
+        advice = _ONE_INDEX if _fault_in(letters) else advice.format(axes=f"axes={letters!r}")
+        subject = "dimension {} is" if len(others) == 1 else "dimensions {} are"
+        warn_caller(f"the {subject.format(' and '.join(others))} taken as space; {advice}")
+
+
+def kinds_of_letters(letters: str) -> list[str]:
+    return [_COLUMNS.get(letter, SPACE) for letter in letters.lower()]
 
 
 def letters_of(kinds: Sequence[str], names: Sequence[Any] = ()) -> str:
@@ -56,23 +62,32 @@ def letters_of(kinds: Sequence[str], names: Sequence[Any] = ()) -> str:
     return "".join(LETTERS.get(kind) or next(letters) for kind in kinds)
 
 
+def require_letters(axes: Any) -> None:
+    if not isinstance(axes, str):
+        raise TypeError(f"axes must be a string with a letter per axis, as 'tyx' is, not {axes!r}")
+    if not re.fullmatch("[tcsxyz]+", axes.lower()):
+        raise ValueError(f"axes must be letters from t, c, s, x, y and z, not {axes!r}")
+
+
 def apart_axes(axes: Any, dimension: int) -> dict[int, str]:
     """Check `axes=`. Return the axes that are not space, with the name of each one's column."""
     if axes is None:
         return {}
-    if not isinstance(axes, str):
-        raise TypeError(f"axes must be a string with a letter per axis, as 'tyx' is, not {axes!r}")
-    letters = axes.lower()
-    if not re.fullmatch("[tcsxyz]*", letters):
-        raise ValueError(f"axes must be letters from t, c, s, x, y and z, not {axes!r}")
-    if len(letters) != dimension:
+    require_letters(axes)
+    if len(axes) != dimension:
         raise ValueError(f"the image has {dimension} axes, so {axes!r} cannot name them")
-    apart = {axis: _COLUMNS[letter] for axis, letter in enumerate(letters) if letter in _COLUMNS}
-    if len(set(apart.values())) < len(apart):
-        raise ValueError(f"axes may have t, c and s once each, and is {axes!r}")
-    if len(apart) == dimension:
-        raise ValueError(f"axes must have an x, a y or a z, and is {axes!r}")
-    return apart
+    if fault := _fault_in(axes.lower()):
+        raise ValueError(fault)
+    return {axis: kind for axis, kind in enumerate(kinds_of_letters(axes)) if kind != SPACE}
+
+
+def _fault_in(letters: str) -> str | None:
+    apart = [letter for letter in letters if letter in _COLUMNS]
+    if len(set(apart)) < len(apart):
+        return f"axes may have t, c and s once each, and is {letters!r}; use another of the three"
+    if len(apart) == len(letters):
+        return f"axes must have an x, a y or a z, and is {letters!r}"
+    return None
 
 
 def for_each_frame(

@@ -66,19 +66,21 @@ def _spacing_to_measure(whole: Sequence[int], apart: dict[int, str], spacing: An
     space = [axis for axis in range(len(whole)) if axis not in apart]
     shape = tuple(whole[axis] for axis in space)
     if len(shape) not in (2, 3):
+        advice = "name any times and channels, as in axes='tzyx'" if shape[3:] else "add an axis"
         raise ValueError(
             f"regions are measured in images of 2 or 3 dimensions, and this has {len(shape)}; "
-            "name any times and channels, as in axes='tzyx', or use check_regions"
+            f"{advice}, or use check_regions"
         )
     if math.prod(2 * side + 1 for side in shape) > MOST_CELLS:  # the box of a padded hull
         raise ValueError(f"an image of shape {shape} is too large to measure; crop it")
     if apart and np.shape(np.array(spacing, object)) == (len(whole),):
-        spacing = [spacing[axis] for axis in space]
+        spacing = np.array(spacing, object)[space].tolist()
     lengths = as_spacing(spacing, len(shape))
     if len(shape) == 3 and 1 in shape:
         warn_caller(
             f"this image of shape {tuple(whole)} is measured as a solid one cell thick; for areas "
-            f"and widths in its plane, pass np.squeeze(labels, {space[shape.index(1)]})"
+            f"and widths in its plane, pass np.squeeze(labels, {space[shape.index(1)]}), and "
+            "leave that axis out of any spacing= and axes="
         )
     return lengths
 
@@ -117,7 +119,7 @@ def _verdicts(image: LabelImage, padded: Padding) -> Task[Table]:
 
 
 def _counts(dimension: int, padded: Padding) -> list[Question]:
-    """The hull that is not padded gives the verdict. A group counts it once, if both are that."""
+    """Count the plain hull, for the verdict, and the chosen one. No hull is counted twice."""
     return [counts.n_lattice_points, padded_hulls.n_lattice_points(dimension, padded)]
 
 

@@ -1,6 +1,6 @@
 """Label images, and hulls as images."""
 
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -142,7 +142,9 @@ def describe_concavities(
         raise TypeError(f"min_depth must be a number, not {min_depth!r}")
     if not min_depth >= 0:
         raise ValueError(f"min_depth must be 0 or more, not {min_depth}")
-    wanted = Wanted(as_padding(padded), float(min(min_depth, 1e300)))
+    if isinstance(min_depth, Rational):  # which can be too large for a float
+        min_depth = min(min_depth, 1e300)
+    wanted = Wanted(as_padding(padded), float(min_depth))
     return finish(concavity_table(labels, axes, spacing, wanted), progress)
 
 
@@ -175,7 +177,7 @@ def convex_hull_mask(
     warn_unless_space(mask, _ONE_AT_A_TIME)
     if isinstance(chunked := as_chunked(mask), DaskImage):
         return chunked.hull_mask(padded)
-    numbers = as_chunked(mask, "iuf")  # which are refused, and so not loaded
+    numbers = as_chunked(mask, "iuf")  # a large image of numbers is refused without being loaded
     array: Any = (
         numbers.source if numbers else as_array(mask, "mask", "read_points(path, mask=True)")
     )

@@ -16,7 +16,7 @@ from .._files.reader import opened
 from .._methods.counting import TESTING_METHODS
 from .._precompile import precompile
 from .output import show
-from .table import Table
+from .table import TableFile
 from .terminal import complain
 
 _CONVEX = 0
@@ -87,7 +87,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--background", type=_value, metavar="VALUE", help="its stored value, or 0xRRGGBB")
     add("--dataset", metavar="NAME", help="which array of a file to read")
     add("--split", action="store_const", const=True, help="take each time, channel and scene apart")
-    add("--axes", metavar="TYX", help="a letter per axis: t for time, c for channel, or x, y, z")
+    add("--axes", metavar="TYX", help="a letter per axis: t(ime), c(hannel), s(cene), x, y or z")
     add("--format", choices=FORMATS, help="what a text file is, if that is unclear")
     add("--no-count", dest="count", action="store_false", help="stop at the verdict and witness")
     add("--precompile", action="store_true", help="compile and cache all kernels now")
@@ -111,7 +111,7 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     options.padded = "corners" if options.corners else options.padded
     if conflict := _conflict_among(options):
         parser.error(conflict)
-    options.table = options.table and Table(options.table)
+    options.table = options.table and TableFile(options.table)
     return options
 
 
@@ -120,12 +120,15 @@ def _conflict_among(options: argparse.Namespace) -> str | None:
         return "--spacing goes with --measure or --concavities"
     if options.min_depth is not None and not options.concavities:
         return "--min-depth goes with --concavities"
+    if options.min_depth is not None and not options.min_depth >= 0:
+        return "--min-depth must be 0 or more"
     if (options.missing or options.plot) and len(options.files) > 1:
         return "--missing and --plot take one file"
     if options.missing and options.labels:
-        return "--missing takes one set, without --regions, --objects or --measure"
+        return "--missing takes one set, without --regions, --objects, --measure or --concavities"
     if options.padded and not options.count:
-        return "--padded is a way to count, so it does not go with --no-count"
+        flag = "--corners" if options.corners else "--padded"
+        return f"{flag} is a way to count, so it does not go with --no-count"
     if options.labels and options.method != "auto":
         return "--regions has no choice of --method"
     if options.labels and not options.count:

@@ -27,7 +27,7 @@ def show_regions(name: str, entries: Entries, options: Namespace) -> bool:
     if options.measure:
         entries, spacing = _without_thin_axes(name, entries, options.spacing)
         scale = _scale(name, entries[0][1], spacing)
-    for place, image in entries:
+    for place, image in entries:  # at least one; they have the same columns, and --plot takes one
         labels, originals = _objects(np.asarray(image)) if options.objects else (image, None)
         regions, table = _tables(labels, scale.get("spacing"), options)
         is_convex &= bool(regions["convex"].all())
@@ -100,8 +100,8 @@ def _scale(name: str, image: Cells, given: list[float] | None) -> dict[str, Any]
     recorded = image.spacing
     if size > 3:
         raise ValueError(
-            f"--measure takes 2 or 3 axes, and it has {size}; --split takes times and channels "
-            "apart, once --axes has named any that the file does not"
+            f"regions are measured in 2 or 3 axes, and it has {size}; --split takes times and "
+            "channels apart, once --axes has named any that the file does not"
         )
     if image.is_sheared:
         warn(name, {}, SHEARED)

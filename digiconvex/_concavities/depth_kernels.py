@@ -28,8 +28,8 @@ class Search(NamedTuple):
     strides: Array
     parts: Array  # the piece of each run
     pieces: Array
-    # Unless it is empty, only each region's deepest dent is wanted, and this has its squared depth.
-    floors: Array
+    only_deepest: bool  # whether only each region's deepest dent is wanted
+    floors: Array  # if so, its squared depth so far
 
 
 @Kernel
@@ -72,7 +72,7 @@ def _measure_run(search: Search, facets: Facets, i: int, suspect: int) -> tuple[
         cell = row + z * search.strides[2]
         bar = piece.squared_depth
         wins_a_tie = cell < piece.deepest
-        if len(search.floors):
+        if search.only_deepest:
             bar = max(bar, search.floors[unsigned(piece.region)])
             wins_a_tie = False
         depth = np.inf
@@ -91,7 +91,7 @@ def _measure_run(search: Search, facets: Facets, i: int, suspect: int) -> tuple[
         if is_deeper:
             piece.squared_depth = depth
             piece.deepest = cell
-            if len(search.floors) and not piece.is_hole:
+            if search.only_deepest and not piece.is_hole:
                 search.floors[unsigned(piece.region)] = depth
             facet = nearest
         # The cells towards that facet are nearer to it still. If the run is parallel to it, no cell

@@ -26,14 +26,14 @@ class Spans(NamedTuple):
 
 
 @Kernel
-def spans_of(runs: AnyLayout, offsets: Array, steps: Array) -> Spans:
-    """Cell c has the position (c + 1)·steps. The last step is 1."""
+def spans_of(runs: AnyLayout, offsets: Array, framed_strides: Array) -> Spans:
+    """Cell c has the position (c + 1)·framed_strides. The last of those is 1."""
     starts = np.zeros(len(runs), np.int64)
     stops = np.empty(len(runs), np.int64)
     for i in range(len(runs)):
-        for axis in range(len(steps)):
-            starts[i] += (runs[i, axis] + 1) * steps[axis]
-        stops[i] = starts[i] + runs[i, len(steps)] - runs[i, len(steps) - 1]
+        for axis in range(len(framed_strides)):
+            starts[i] += (runs[i, axis] + 1) * framed_strides[axis]
+        stops[i] = starts[i] + runs[i, len(framed_strides)] - runs[i, len(framed_strides) - 1]
     return Spans(starts, stops, offsets)
 
 
@@ -52,7 +52,8 @@ def _link(spans: Spans, items: Array, step: int, parents: Array) -> None:
     for region in range(len(offsets) - 1):
         earliest = offsets[region]  # that can still reach a span from here on
         for i in range(offsets[region], offsets[region + 1]):
-            while stops[unsigned(earliest)] + step < starts[unsigned(i)]:  # which i itself ends
+            # This loop ends at i, if not before.
+            while stops[unsigned(earliest)] + step < starts[unsigned(i)]:
                 earliest += 1
             for j in range(earliest, i):
                 if starts[unsigned(j)] + step > stops[unsigned(i)]:
@@ -63,7 +64,9 @@ def _link(spans: Spans, items: Array, step: int, parents: Array) -> None:
 
 
 @Kernel
-def number_parts(items: Array, count: int, spans: Spans, steps: Array) -> tuple[Array, int]:
+def number_parts(
+    items: Array, count: int, spans: Spans, framed_strides: Array
+) -> tuple[Array, int]:
     """Span i belongs to items[i], of `count` in all. Items whose spans share a side are one part.
 
     Return each item's part, and the number of parts. They are in the order of their first items.
@@ -71,7 +74,7 @@ def number_parts(items: Array, count: int, spans: Spans, steps: Array) -> tuple[
     parents = np.empty(count, np.int64)
     for item in range(count):
         parents[item] = item
-    for step in steps:
+    for step in framed_strides:
         _link(spans, items, step, parents)
     parts = np.empty(count, np.int64)
     found = 0
@@ -103,7 +106,7 @@ def new_pieces(
     hulls: Spans,
     parts: Array,
     count: int,
-    steps: Array,
+    framed_strides: Array,
     strides: Array,
 ) -> Array:
     """Return a piece for each part of the missing runs, with no depth yet."""
@@ -120,7 +123,7 @@ def new_pieces(
             piece.n_points += missing.stops[i] - missing.starts[i] + 1
             piece.squared_depth = -1.0
             piece.is_hole = True
-    for step in steps:
+    for step in framed_strides:
         _mark_exposed(missing, hulls, step, parts, pieces)
         _mark_exposed(missing, hulls, -step, parts, pieces)
     return pieces

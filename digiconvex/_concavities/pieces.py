@@ -18,13 +18,15 @@ class Grid(NamedTuple):
 
     spacing: Array
     strides: Array  # of the flattened image, as the user has it
-    steps: Array  # between positions. Each row has a spare cell at both ends, and so on.
+    # Those of the image in the order of reading, with a margin of one cell all round. The margin
+    # keeps the end of one row from touching the start of the next.
+    framed_strides: Array
 
     @classmethod
     def of(cls, shape: Sequence[int], spacing: Array, axes: list[int]) -> "Grid":
         strides = np.array(strides_of(list(shape)), np.int64)
-        steps = np.array(strides_of([shape[axis] + 2 for axis in axes]), np.int64)
-        return cls(spacing[axes], strides[axes], steps)
+        framed_strides = np.array(strides_of([shape[axis] + 2 for axis in axes]), np.int64)
+        return cls(spacing[axes], strides[axes], framed_strides)
 
 
 class Found(NamedTuple):
@@ -47,15 +49,17 @@ def find_pieces(
     With `only_deepest`, the only depth that is sure to be right is each region's greatest outside
     its holes. The others can be too low, and are not worked out.
     """
-    spans = spans_of(missing.table, missing.offsets, grid.steps)
+    spans = spans_of(missing.table, missing.offsets, grid.framed_strides)
     count = len(missing.table)
-    parts, n_parts = number_parts(np.arange(count), count, spans, grid.steps)
-    hull_spans = spans_of(hulls.table, hulls.offsets, grid.steps)
-    pieces = new_pieces(missing.table, spans, hull_spans, parts, n_parts, grid.steps, grid.strides)
+    parts, n_parts = number_parts(np.arange(count), count, spans, grid.framed_strides)
+    hull_spans = spans_of(hulls.table, hulls.offsets, grid.framed_strides)
+    pieces = new_pieces(
+        missing.table, spans, hull_spans, parts, n_parts, grid.framed_strides, grid.strides
+    )
     dimension = missing.dimension
-    floors = np.full(missing.count if only_deepest else 0, -1.0)
+    floors = np.full(missing.count, -1.0)
     strides = _in_3d(grid.strides, dimension)
-    search = Search(_in_3d(missing.table, dimension), strides, parts, pieces, floors)
+    search = Search(_in_3d(missing.table, dimension), strides, parts, pieces, only_deepest, floors)
     # In units of the least spacing, an equal one on all axes brings in no rounding.
     spacing = np.append(np.ones(3 - dimension), grid.spacing / grid.spacing.min())
     table = _in_3d(planes.table, dimension)
@@ -112,5 +116,5 @@ def merge(blocks: Sequence[Found], grid: Grid) -> Found:
     order = np.lexsort((starts, regions))
     offsets = np.concatenate([[0], np.flatnonzero(np.diff(regions[order])) + 1, [len(order)]])
     spans = Spans(starts[order], stops[order], offsets)
-    parts, n_parts = number_parts(items[order], len(pieces), spans, grid.steps)
+    parts, n_parts = number_parts(items[order], len(pieces), spans, grid.framed_strides)
     return Found(merged_pieces(pieces, parts, n_parts), starts, stops, parts[items])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._api.axes import LETTERS, SPACE, UNNAMED, axis_kinds, letters_of
+from .._api.axes import LETTERS, SPACE, UNNAMED, kinds_of_letters, letters_of
 from .._api.input import as_integers, as_labels
 from .._regions.stored_images import BLOCK_BYTES
 from .._runtime import memory
@@ -166,7 +166,7 @@ def images(raster: Raster, options: Options) -> Iterator[tuple[dict[str, int], C
     if options.axes:
         if len(options.axes) != len(shape):
             raise ValueError(f"it has the shape {shape}, so {options.axes!r} cannot name its axes")
-        raster = raster._replace(axes=axis_kinds(options.axes), names=options.axes)
+        raster = raster._replace(axes=kinds_of_letters(options.axes), names=options.axes)
     splits = bool(raster.segments) if options.split is None else options.split
     if splits and raster.axes and SPACE not in raster.axes:
         raise ValueError("none of its axes is space; name them with axes= (--axes)")

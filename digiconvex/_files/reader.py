@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
@@ -11,6 +10,7 @@ from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+from .._api.axes import require_letters
 from .._api.inequalities import Inequalities
 from .._api.input import MAX_DIMENSION, as_source
 from .._integers.arrays import as_result
@@ -163,6 +163,7 @@ def read_image(
         does, unless `mask` is true.
     mask : bool
         Read an array or table as an image without a warning, even if it could be rows of points.
+        Add ``labels=True`` to keep its values.
 
     Returns
     -------
@@ -176,8 +177,10 @@ def read_image(
     [7]
     """
     labels = not mask if labels is None else labels
-    is_image = mask or not labels  # labels are that too, but for a doubt
-    options = Options(columns, labels, is_image, background, dataset, format, axes, keeps_axes=True)
+    # Asking for labels reads an image too, but warns if it could be rows of points.
+    options = Options(
+        columns, labels, mask or not labels, background, dataset, format, axes, keeps_axes=True
+    )
     with opened(path, options) as entries:
         cells = entries[0][1]
         if not isinstance(cells, Cells):
@@ -212,8 +215,8 @@ def opened(path: File, options: Options) -> Iterator[list[Entry]]:
         raise TypeError(f"columns must be a list of positions or names, not {columns!r}")
     if options.format not in (None, *FORMATS):
         raise ValueError(f"format must be one of {', '.join(FORMATS)}, not {options.format!r}")
-    if options.axes is not None and not re.fullmatch("[tcxyz]+", options.axes, re.IGNORECASE):
-        raise ValueError(f"axes must be letters from t, c, x, y and z, not {options.axes!r}")
+    if options.axes is not None:
+        require_letters(options.axes)
     name = _name_of(path)
     with ExitStack() as cleanup:
         doubts: list[str] = []

@@ -44,7 +44,8 @@ def measures(spacing: Array, strides: Array, *, padded: Padding) -> Question:
             lengths = lengths_in_2d(vertices, hulls.vertex_offsets, steps)
         else:
             lengths = lengths_in_3d(vertices, hulls, steps)
-        ends = diameter_ends(vertices, hulls.vertex_offsets, steps, strides, lengths)
+        unit = steps.min()  # in which an equal spacing on all axes keeps the ties exact
+        ends = diameter_ends(vertices, hulls.vertex_offsets, steps / unit, strides, lengths / unit)
         first, second = vertices[ends.T] * steps
         return np.column_stack([volumes, lengths, first, second]), hulls.statuses
 

@@ -65,7 +65,8 @@ def _whole_rows(group: Group) -> Task[Answers]:
     if group.keeps_rows:
         return runs, statuses
     assert isinstance(runs, Ragged)
-    points = runs._replace(table=runs.table[:, :-1])  # as each was mapped back by itself
+    # From another basis, the points come back as runs of one point each. Reading joins them.
+    points = runs._replace(table=runs.table[:, :-1])
     return read_all(points)[0], statuses
 
 

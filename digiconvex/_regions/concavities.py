@@ -150,7 +150,7 @@ class SecondPass(NamedTuple):
         All later blocks lie beyond that, so only the runs in the last plane can still be touched.
         """
         found = merge([earlier, *layer], self.grid)
-        first_coordinates = found.starts // self.grid.steps[0] - 1
+        first_coordinates = found.starts // self.grid.framed_strides[0] - 1
         return self.wanted.among(with_runs(found, first_coordinates == stop - 1), self.grid)
 
     def pieces_at_the_end(self, found: Found) -> Array:

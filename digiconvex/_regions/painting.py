@@ -46,5 +46,5 @@ def paint_missing(mask: Array, regions: Ragged, *, padded: Padding) -> Task[None
     for start, stop in few_at_a_time(regions):
         some = regions.between(start, stop)
         listing = answer_many([hull_runs(regions.dimension, padded)], some)
-        (hulls,) = yield from unmeasured(listing, start / regions.count)
+        (hulls,) = yield from unmeasured(listing, start / max(regions.count, 1))
         hulls.without(some).paint(mask, np.ones(some.count, bool))

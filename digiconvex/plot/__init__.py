@@ -18,7 +18,7 @@ from .._runtime.kernel import Array
 from .._runtime.lazy import require
 from .._runtime.tasks import finish
 from ._canvas import FAINT_COLOUR, MISSING_COLOUR, SET_COLOUR, Canvas, new_axes
-from ._regions import RegionPicture, as_picture, values_of
+from ._regions import RegionPicture, as_picture, colour_limits, values_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,6 +124,8 @@ def regions(
     steps = as_spacing(spacing, len(cells.shape))
     table = finish(region_table(cells, None, padded))
     if isinstance(column, str) and column not in table:
+        if len(cells.shape) not in (2, 3):
+            raise ValueError(f"outside 2D and 3D, column must be one of {', '.join(table)}")
         table = finish(measured_table(cells, None, spacing, padded))
     values, name = values_of(table, column, padded)
     is_picture = not chunked and cells.ndim == 2 and len(values) > 0
@@ -135,6 +137,7 @@ def regions(
     ax = ax or new_axes()
     if is_picture or (under is not None and cells.size):
         vmax = 1 if vmax is None and name.endswith("solidity") else vmax
+        vmin, vmax = colour_limits(values, vmin, vmax)
         picture = RegionPicture(ax, cells, None if spacing is None else steps, padded)
         picture.draw(values, name, {"cmap": cmap, "vmin": vmin, "vmax": vmax}, under)
     else:

@@ -107,7 +107,7 @@ class Canvas:
 
     def cubes(self, points: Array, colour: str, label: str, *, is_opaque: bool) -> None:
         """Draw points in 3D as cubes. In a large box, one cube stands for several."""
-        steps = np.full(3, cube_side(self._shape), float)
+        steps = np.array(_cube_sides(self._shape), float)
         cells = np.zeros(((self._high - self._low) // steps + 1).astype(int), bool)
         indices = ((self.place(points) - self._low) // steps).astype(int)
         cells[tuple(indices.clip(0, np.subtract(cells.shape, 1)).T)] = True
@@ -163,8 +163,8 @@ def _solids() -> Any:
     return late_import(f"{__package__}._solids")
 
 
-def cube_side(shape: list[int]) -> int:
-    return -(-max(shape) // _CUBES_SIDE)
+def _cube_sides(shape: list[int]) -> list[int]:
+    return [-(-side // _CUBES_SIDE) for side in shape]
 
 
 def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
@@ -177,8 +177,7 @@ def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
     in_space = points.dimension == 3
     runs = points.axis_runs if in_space and points.size > _MOST_MARKERS_IN_SPACE else None
     if runs:
-        side = cube_side(shape_of(box_of(candidates)))
-        canvas.cubes(_one_to_a_cube(runs, side), _CUBE_COLOUR, "set", is_opaque=True)
+        canvas.cubes(_one_to_a_cube(runs), _CUBE_COLOUR, "set", is_opaque=True)
     else:
         canvas.points(points.points(), SET_COLOUR, "set")
     if convex:
@@ -196,9 +195,11 @@ def draw_set(points: PointSet, convex: bool, title: str, ax: Any) -> Any:
     return canvas.finish(title)
 
 
-def _one_to_a_cube(runs: Runs, side: int) -> Array:
+def _one_to_a_cube(runs: Runs) -> Array:
     """Return a point of each cube that holds some, without listing them all."""
-    low = box_of(runs.table[:, :-1])[0]
-    coarse = run_tables.shifted(runs.table, -exact(low)) // side
+    low, high = box_of(runs.table)
+    low = low[:-1]
+    sides = _cube_sides(shape_of((low, [*high[:-2], high[-1]])))
+    coarse = run_tables.shifted(runs.table, -exact(low)) // exact([*sides, sides[-1]])
     cubes = run_tables.expand(np.unique(coarse.astype(np.int64), axis=0))
-    return runs.frame.outer(translate(narrowed(exact(cubes) * side), low))
+    return runs.frame.outer(translate(narrowed(exact(cubes) * exact(sides)), low))

@@ -44,7 +44,21 @@ def as_picture(image: Any, shape: tuple[int, ...]) -> Array:
             f"image must have the labels' shape {shape}, with 3 or 4 colours or none, and has "
             f"{picture.shape}"
         )
-    return picture
+    if picture.ndim == 2 or (picture.dtype.kind in "iu" and picture.max(initial=0) <= 255):
+        return picture
+    return picture / max(np.nanmax(picture, initial=0), 1)  # other colours must lie from 0 to 1
+
+
+def colour_limits(values: Array, vmin: float | None, vmax: float | None) -> tuple[float, float]:
+    """Keep the limits that are given. The others come from the values, and stay on their side."""
+    finite = values[np.isfinite(values)]
+    low, high = (finite.min(), finite.max()) if len(finite) else (0, 1)
+    if vmin is None:
+        top = high if vmax is None else vmax
+        vmin = low if low < top else top - (abs(top) or 1) / 10
+    if vmax is None:
+        vmax = high if high > vmin else vmin + (abs(vmin) or 1) / 10
+    return vmin, vmax
 
 
 class RegionPicture:
@@ -67,9 +81,6 @@ class RegionPicture:
         is_region = self._shown != 0
         filled = np.full(self._shown.shape, np.nan, np.float32)
         filled[is_region] = values[np.searchsorted(self._names, self._shown[is_region])]
-        finite = values[np.isfinite(values)]
-        ends = {"vmin": finite.min(), "vmax": finite.max()} if len(finite) else {}
-        colours = ends | {key: value for key, value in colours.items() if value is not None}
         fill = self._show(filled, alpha=1 if under is None else 0.45, **colours)
         self._show(self._missing_cells(is_region))
         outline_width, hull_width = self._line_widths()

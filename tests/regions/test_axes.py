@@ -73,3 +73,14 @@ def test_an_xarray_with_axes_or_without_times_gets_no_warning():
 def test_bad_axes(axes, error, words):
     with pytest.raises(error, match=words):
         dc.describe_regions(MOVIE, axes=axes)
+
+
+def test_spacing_goes_by_position():
+    spacing = pd.Series([9, 2, 3, 9], index=[1, 0, 3, 2])
+    table = dc.describe_regions(MOVIE, axes="tyxc", spacing=spacing)
+    assert np.array_equal(table["volume"], 6 * table["n_points"])
+
+
+def test_no_axes_are_advised_that_would_be_refused():
+    with pytest.warns(UserWarning, match="'band' and 'channel' are taken as space; pass one index"):
+        dc.check_regions(xr.DataArray(MOVIE, dims=["band", "y", "x", "channel"]))

@@ -234,3 +234,18 @@ def test_no_regions(shape):
 def test_bad_options(options, error, words):
     with pytest.raises(error, match=words):
         dc.describe_concavities(np.ones((3, 3), int), **options)
+
+
+@pytest.mark.parametrize("spacing", [1, 0.7, 0.1, 3e-7])
+def test_an_equal_spacing_keeps_a_tie_between_diameters(spacing):
+    labels = np.zeros((6, 5), int)
+    labels[[0, 5, 3], [0, 0, 4]] = 1
+    table = dc.describe_regions(labels, spacing=spacing)
+    assert [table["feret_to-0"], table["feret_to-1"]] == [3 * spacing, 4 * spacing]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("least", "count"), [(np.float32(0.5), 1), (10**400, 0), (np.inf, 0)])
+def test_a_least_depth_of_any_type(least, count):
+    table = dc.describe_concavities([[1, 0, 1], [1, 0, 1], [1, 1, 1]], min_depth=least)
+    assert len(table["depth"]) == count
