@@ -95,7 +95,8 @@ def system(name):
 
 
 def binary_polytope(dimension, size):
-    return np.random.default_rng(0).integers(0, 2, (size, dimension))
+    """Return tuples, as an array of 0 and 1 could be a mask."""
+    return list(map(tuple, np.random.default_rng(0).integers(0, 2, (size, dimension)).tolist()))
 
 
 def coins(regions=10_000):

@@ -66,7 +66,7 @@ def normaliz_count(points):
 def normaliz_h_star(points):
     from PyNormaliz import Cone
 
-    return tuple(Cone(polytope=points.tolist()).EhrhartSeries()[0])
+    return tuple(Cone(polytope=list(map(list, points))).EhrhartSeries()[0])
 
 
 def skimage_solidity(labels):
