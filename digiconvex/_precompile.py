@@ -142,6 +142,7 @@ def _images_in_blocks() -> None:
 
 def _polygons() -> None:
     random.convex((4, 4), rng=0)
+    experiment.rare((4, 4), particles=50, repeats=2, rng=0)
     repairs.nearest_convex_set(_ball(2, 2))
     repairs.fully_convex_envelope(_cloud(3, 3, 9))
 

@@ -1,8 +1,11 @@
 import zlib
+from collections import Counter
 from functools import partial
+from itertools import combinations
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import digiconvex as dc
 
@@ -133,3 +136,46 @@ def test_balls_hold_exactly_the_points_within_their_radius(radius, dimension):
     ):
         inside = ((256 * grid - centre) ** 2).sum(axis=1) <= round(256 * radius) ** 2
         assert np.array_equal(points, grid[inside])
+
+
+@pytest.mark.parametrize(("shape", "n_points"), [((3, 2), 3), ((3, 4), 2)])
+def test_scatter_takes_each_choice_as_often(shape, n_points):
+    sets = dc.random.scatter(shape, n_points, size=30_000, rng=0).sets
+    times = Counter(tuple(map(tuple, points.tolist())) for points in sets)
+    assert set(times) == set(combinations(np.ndindex(shape), n_points))
+    assert stats.chisquare(list(times.values())).pvalue > 0.001
+
+
+def test_scatter_in_a_box_of_any_size():
+    points = dc.random.scatter((10**30, 2), 500, rng=0)
+    assert points.tolist() == sorted(points.tolist())
+    assert 0 <= points.min() < 9 * 10**29 < points.max() < 10**30
+    assert set(points[:, 1]) == {0, 1}
+    with pytest.raises(ValueError, match="no 5 distinct points"):
+        dc.random.scatter((2, 2), 5)
+
+
+def test_a_seed_keeps_scattering_the_same_points():
+    shapes = [(3, 3), (99, 99), (10**30, 9)]
+    batches = [dc.random.scatter(shape, 4, size=50, rng=0) for shape in shapes]
+    sums = [zlib.crc32(repr(batch.points.tolist()).encode()) for batch in batches]
+    assert sums == [536855292, 3581163114, 1150090644]
+
+
+def test_the_sets_of_a_batch():
+    batch = dc.random.subset((3, 3), size=6, rng=0)
+    sets = [points.tolist() for points in np.split(batch.points, batch.offsets[1:-1])]
+    assert len(batch.sets) == 6
+    assert batch.sets[-2].tolist() == sets[4]
+    for index in (slice(None, None, -2), np.arange(6) % 2 == 0, [5, 5, 0], slice(0)):
+        chosen = batch.sets[index]
+        expected = [sets[i] for i in np.arange(6)[index]]
+        assert [points.tolist() for points in chosen] == expected
+        assert dc.describe_batch(chosen)["n_points"].tolist() == list(map(len, expected))
+    assert batch[0] is batch.points
+    assert ".sets" in repr(batch)
+
+
+def test_the_sets_of_a_batch_of_lists_are_exact():
+    assert dc.Batch([(2**63 + 1, 0), (1, 1)], [0, 1, 2]).sets[0].tolist() == [[2**63 + 1, 0]]
+    assert [len(points) for points in dc.Batch([], [0, 0]).sets[:]] == [0]

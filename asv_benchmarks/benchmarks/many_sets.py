@@ -79,6 +79,9 @@ class Generators(Benchmark):
     def time_subset(self):
         dc.random.subset((5, 5), size=10**5, rng=0)
 
+    def time_scatter(self):
+        newer("scatter", dc.random)((10**6, 10**6), 4, size=10**5, rng=0)
+
     def time_ball(self):
         dc.random.ball(4, 3, size=2000, rng=0)
 
@@ -111,6 +114,11 @@ class Census(Benchmark):
         setup = "import digiconvex as dc; dc.convex_probability((9, 9), 0.5)"
         return "dc.convex_probability((16, 16), 0.5)", setup
 
+    def timeraw_count_convex_sets_in_3d(self):
+        newer("rare", dc.experiment)  # which came with it
+        setup = "import digiconvex as dc; dc.is_digital_convex_batch([[(0, 0, 0)]])"
+        return "dc.count_convex_sets((3, 3, 3))", setup
+
 
 class Experiments(Benchmark):
     def setup(self):
@@ -118,6 +126,9 @@ class Experiments(Benchmark):
         self.checkpoint = Path(self.folder.name, "run.json")
         self.options = {"params": {"shape": (5, 5)}, "rng": 0}
         dc.experiment.run(dc.random.subset, 100, checkpoint=self.checkpoint, **self.options)
+        self.other_checkpoint = Path(self.folder.name, "other.json")
+        other = self.options | {"rng": 1}
+        dc.experiment.run(dc.random.subset, 100, checkpoint=self.other_checkpoint, **other)
 
     def teardown(self):
         self.folder.cleanup()
@@ -131,5 +142,17 @@ class Experiments(Benchmark):
 
     def time_load(self):
         dc.experiment.load(self.checkpoint)
+
+    def time_merge(self):
+        newer("merge", dc.experiment)([self.checkpoint, self.other_checkpoint])
+
+    def time_run_without_counts(self):
+        newer("merge", dc.experiment)  # which came with these options
+        dc.experiment.run(
+            dc.random.subset, 10**5, statistic="solidity", count=False, **self.options
+        )
+
+    def time_rare(self):
+        newer("rare", dc.experiment)((10, 10), particles=2000, repeats=4, rng=0)
 
     peakmem_run = time_run

@@ -1,6 +1,7 @@
 """Experiments, descriptions, and the planar dynamic program."""
 
-from functools import partial
+import time
+from functools import cache, partial
 
 import digiconvex as dc
 
@@ -23,6 +24,43 @@ def one_thread_over_cluster():
     options = {"host": "127.0.0.1", "dashboard_address": None}
     with Client(**options) as client:  # a default LocalCluster, kept off the network
         return side_by_side(meters.on_threads(1, run), partial(run, executor=client))
+
+
+def verdicts_over_batch():
+    shape = (3, 3, 3, 3)
+    options = {"params": {"shape": shape}, "count": False, "rng": 0}
+    run = partial(dc.experiment.run, dc.random.subset, 10**5, **options)
+    return side_by_side(
+        run, lambda: dc.is_digital_convex_batch(dc.random.subset(shape, size=10**5, rng=0))
+    )
+
+
+def memory_with_floats():
+    code = "import digiconvex as dc\n"
+    code += "dc.experiment.run(dc.random.scatter, {}, params=dict(shape=(999, 999), n_points=4), "
+    code += "statistic='solidity', count=False, rng=0)"
+    return Ratio(*(meters.peak_megabytes(code.format(size)) for size in (10**7, 10**6)), "MB")
+
+
+@cache
+def _timed_estimate(shape):
+    start = time.perf_counter()
+    return dc.experiment.rare(shape, rng=0), time.perf_counter() - start
+
+
+def rare_over_a_minute(shape):
+    return Ratio(_timed_estimate(shape)[1], 60)
+
+
+def rare_interval(shape):
+    low, high = _timed_estimate(shape)[0].log10_interval
+    return Ratio(10 ** (high - low), 1, "")
+
+
+def census_in_space():
+    code = "import time, digiconvex as dc; dc.precompile(); start = time.perf_counter()\n"
+    code += "dc.count_convex_sets((3, 3, 3)); print(time.perf_counter() - start)"
+    return Ratio(float(meters.run_python("-c", code)), 5)  # a process keeps the counts of a box
 
 
 def description_over_count():

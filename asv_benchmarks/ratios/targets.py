@@ -160,6 +160,17 @@ TARGETS = {
     "experiment, 1e8 trials: one thread / two workers": least(
         1.6, random_sets.one_thread_over_cluster
     ),
+    "experiment, count=False in 4D: ours / batch": most(1.3, random_sets.verdicts_over_batch),
+    "experiment, memory with floats: 1e7 trials / 1e6": most(1.1, random_sets.memory_with_floats),
+    **{
+        f"rare, {'x'.join(map(str, shape))}: {name}": most(bound, measure, shape)
+        for shape in ((20, 20), (6, 6, 6))
+        for name, bound, measure in (
+            ("ours / 1 minute", 1, random_sets.rare_over_a_minute),
+            ("top of the interval / bottom", 3, random_sets.rare_interval),
+        )
+    },
+    "census, 3x3x3: ours / 5 s": most(1, random_sets.census_in_space),
     "describe 1e6 of 5x5: ours / count": most(2, random_sets.description_over_count),
     **{
         f"batch, {name} in {d}D: ours / describe": most(

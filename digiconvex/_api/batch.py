@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from operator import attrgetter
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,27 +19,9 @@ from .._reading.masks import as_ragged
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
 from .._tables.ragged import Ragged
+from .batch_record import Batch, BatchSets
 from .input import Points, as_array, as_integers, as_points, as_source, is_dask
 from .misreading import lists_tuples, may_be_mask, warn_of_mask
-
-
-class Batch(NamedTuple):
-    """Sets stored end to end: set i is ``points[offsets[i]:offsets[i + 1]]``.
-
-    Attributes
-    ----------
-    points : ndarray of shape (N, d)
-    offsets : ndarray of k + 1 integers
-
-    Examples
-    --------
-    >>> count_lattice_points_batch(Batch(np.array([(0, 0), (2, 2)]), np.array([0, 2]))).tolist()
-    [3]
-    """
-
-    points: Array
-    offsets: Array
-
 
 Sets: TypeAlias = Batch | ArrayLike | Iterable[Points]
 
@@ -183,8 +165,9 @@ def describe_batch(
     -------
     dict
         The integer columns ``n_points``, ``n_lattice_points``, ``n_missing``, ``n_interior`` (in
-        the relative interior), ``n_vertices``, ``affine_dimension`` (−1 for the empty set) and
-        ``normalized_volume`` (d! times the volume, so 0 for a flat hull).
+        the relative interior), ``n_vertices``, ``affine_dimension`` (−1 for the empty set),
+        ``normalized_volume`` (d! times the volume, so 0 for a flat hull) and ``n_facets``; and the
+        floats ``solidity``.
 
     Examples
     --------
@@ -192,7 +175,7 @@ def describe_batch(
     >>> table["n_interior"].tolist(), table["normalized_volume"].tolist()
     ([1, 1], [9, 0])
     """
-    describe = partial(columns.describe, names=columns.BATCH_COLUMNS)
+    describe = partial(columns.describe, names=columns.STATISTICS)
     return _joined_tables(finish(_in_pieces(describe, sets, offsets, may_flatten=False), progress))
 
 
@@ -250,6 +233,8 @@ def as_sets(sets: Any, offsets: Any) -> Ragged:
 
 def as_batch(sets: Any, offsets: Any = None) -> Batch:
     sets = as_array(sets, "sets") if is_dask(sets) else sets
+    if isinstance(sets, BatchSets):
+        sets = sets.batch
     if isinstance(sets, Batch) and offsets is None:
         sets, offsets = sets
     if offsets is not None:

@@ -10,7 +10,8 @@ from .._driver.question import Question
 from .._questions import hull as questions
 from .._runtime.lazy import lazy
 from .._tables.ragged import Ragged
-from .batch import Batch, Sets, as_sets, listed
+from .batch import Sets, as_sets, listed
+from .batch_record import Batch
 from .hull import Hull
 
 

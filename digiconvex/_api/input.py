@@ -299,7 +299,8 @@ def as_count(value: Any, name: str, least: int = 0) -> int:
 
 
 def as_shape(shape: Sequence[int], least: int = 1) -> tuple[int, ...]:
-    sides = tuple(as_count(side, "each side of shape", least) for side in np.atleast_1d(shape))
+    given = np.atleast_1d(np.array(shape, object))  # NumPy would make floats of (2**63, 1)
+    sides = tuple(as_count(side, "each side of shape", least) for side in given)
     as_dimension(len(sides))
     return sides
 

@@ -85,7 +85,7 @@ def _by_size(rows: int, width: int, limbs: int) -> Task[list[int] | None]:
     return [1, *totals.tolist()]  # the turn shifts no lane, so lane k has the sets of k + 1 points
 
 
-def _ranks(total: int, size: int, rng: np.random.Generator) -> Array:
+def uniform_ranks(total: int, size: int, rng: np.random.Generator) -> Array:
     """Return uniform integers below `total`. Checkpoints rely on these draws."""
     bits = total.bit_length()
     found = np.empty(0, object)
@@ -99,7 +99,7 @@ def _ranks(total: int, size: int, rng: np.random.Generator) -> Array:
 def draw(known: Census, size: int, rng: np.random.Generator) -> Task[Ragged]:
     """Return the vertices of uniformly random convex sets."""
     rows, width, limbs, _ = known.paths.shape
-    ranks = _ranks(known.total, size, rng)
+    ranks = uniform_ranks(known.total, size, rng)
     ends = exact([0, *accumulate(known.closed)])
     lanes = np.searchsorted(ends, ranks, side="right") - 1
     filled = np.flatnonzero(lanes < width)  # the last rank is the empty set's

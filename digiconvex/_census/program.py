@@ -22,11 +22,15 @@ def require_size(shape: tuple[int, ...] | list[int], most: int, what: str) -> No
             f"{what} works in the plane only, where a convex set is a path of edges in order of "
             f"angle; this has {len(shape)} dimensions"
         )
-    if math.prod(shape) > most:
+    require_cells(math.prod(shape), most, what, ", so crop or coarsen it")
+
+
+def require_cells(cells: int, most: int, what: str, advice: str) -> None:
+    if cells > most:
         side = math.isqrt(most)
         raise TooLargeError(
             f"{what} takes a box of at most {most:,} cells ({side} × {side}), since the work grows "
-            "as their cube or faster; this box is larger, so crop or coarsen it"
+            f"as their cube or faster; this box is larger{advice}"
         )
 
 

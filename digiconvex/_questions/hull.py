@@ -21,6 +21,11 @@ def n_vertices(hulls: HullRecord) -> Array:
     return hulls.n_vertices()
 
 
+@hull_question
+def n_facets(hulls: HullRecord) -> Array:
+    return hulls.n_facets()
+
+
 def _staged_dimensions(group: Group) -> Task[Answers]:
     yield from ()
     return group.affine_dimensions(), group.all_done()

@@ -1,36 +1,30 @@
 """Monte Carlo experiments: how often is a random set digital convex?
 
 Each chunk has its own random stream, fixed by the seed and the chunk's place, and tallies are
-added in order. So neither the engine nor an interruption can change a result.
+added exactly. So neither the engine nor an interruption can change a result.
 """
 
-import math
 import os
-import time
-from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from contextlib import closing
-from copy import deepcopy
-from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._api.input import Seed, as_count
-from .._runtime.tasks import Task, Tick, Unit, finish
+from .._api.input import Seed
 from . import _checkpoint as storage
-from ._chunks import MISSING, Outcome, Sampler, Statistic
-from ._engines import Plan, outcomes
-from ._results import Result, Sweep, column_name
+from ._plan import MISSING, Plan, Sampler, Statistic
+from ._rare import Estimate, rare
+from ._results import Result, Sweep, result_of
+from ._running import execute
+from ._summary import Summary, require_confidence
+from ._tallies import Tallies, added
 
 if TYPE_CHECKING:
     from distributed import Client
 
-__all__ = ["Result", "Sweep", "load", "run", "sweep"]
-_SAVE_EVERY = 1.0  # seconds
-_WORK_PER_SAVE = 10  # so a file that has grown large takes a tenth of the time at most
+__all__ = ["Estimate", "Result", "Summary", "Sweep", "load", "merge", "rare", "run", "sweep"]
 
 
 def __dir__() -> list[str]:
@@ -42,7 +36,8 @@ def run(
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
-    statistic: Statistic = MISSING,
+    statistic: Statistic | Mapping[str, Statistic] = MISSING,
+    count: bool = True,
     rng: Seed = None,
     chunk_size: int = 10_000,
     executor: "Executor | Client | None" = None,
@@ -50,7 +45,7 @@ def run(
     confidence: float = 0.95,
     progress: bool | None = None,
 ) -> Result:
-    """Draw `trials` random sets and tally the points that each one misses, and a statistic.
+    """Draw `trials` random sets and tally the points that each one misses, and any statistics.
 
     Parameters
     ----------
@@ -60,9 +55,11 @@ def run(
     trials : int
     params : mapping, optional
         The sampler's other arguments.
-    statistic : str or callable
-        What else to tally: a column of `digiconvex.describe_batch`, or a function from a `Batch`
-        to one integer or boolean per set.
+    statistic : str, callable or mapping
+        What else to tally: a column of `digiconvex.describe_batch`, a function from a `Batch` to
+        one boolean, integer or float per set, or a mapping from names to several of these.
+    count : bool
+        If false, sets are only tested, which can be far quicker, and `Result.missing` is None.
     rng : int or numpy.random.Generator, optional
         With `chunk_size` it fixes the result. By default it is fresh, or the checkpoint's.
     chunk_size : int
@@ -70,7 +67,7 @@ def run(
     executor : concurrent.futures.Executor or distributed.Client, optional
         Where chunks run; by default, in this process.
     checkpoint : path, optional
-        A file that is kept up to date, and resumed from if it exists.
+        A file that is kept up to date, and resumed from if it exists, also with more trials.
     confidence : float
         The level of the result's intervals.
     progress : bool, optional
@@ -87,18 +84,21 @@ def run(
     >>> result.interval[0] < 2856 / 65536 < result.interval[1]
     True
     """
-    plan = Plan(sampler, dict(params or {}), None, (None,), trials, chunk_size, statistic)
-    return _execute(plan, rng, executor, checkpoint, confidence, progress)[0]
+    require_confidence(confidence)
+    plan = Plan(sampler, dict(params or {}), None, (None,), trials, chunk_size, statistic, count)
+    state = execute(plan, rng, executor, checkpoint, progress)
+    return result_of(state.slots[0].tallies(), state.plan, confidence)
 
 
 def sweep(
     sampler: Sampler,
-    parameter: str,
+    parameter: str | Sequence[str],
     values: Iterable[Any],
     trials: int,
     *,
     params: Mapping[str, Any] | None = None,
-    statistic: Statistic = MISSING,
+    statistic: Statistic | Mapping[str, Statistic] = MISSING,
+    count: bool = True,
     rng: Seed = None,
     chunk_size: int = 10_000,
     executor: "Executor | Client | None" = None,
@@ -106,15 +106,17 @@ def sweep(
     confidence: float = 0.95,
     progress: bool | None = None,
 ) -> Sweep:
-    """Do a `run` of `trials` sets for each of the `values` of one of the sampler's parameters.
+    """Do a `run` of `trials` sets for each of the `values` of some of the sampler's parameters.
 
     Parameters
     ----------
     sampler : callable
-    parameter : str
-        The name of the sampler's argument to vary.
+    parameter : str, or a sequence of them
+        The name of the sampler's argument to vary, or the names of several.
     values : iterable
-    trials, params, statistic, rng, chunk_size, executor, checkpoint, confidence, progress
+        For several parameters, each value has an entry for each, as ``itertools.product`` gives
+        them. Values that are added at the end go on from a checkpoint.
+    trials, params, statistic, count, rng, chunk_size, executor, checkpoint, confidence, progress
         As in `run`.
 
     Returns
@@ -128,13 +130,32 @@ def sweep(
     >>> result.table()["fraction"].tolist()
     [1.0, 1.0]
     """
+    require_confidence(confidence)
     fixed = dict(params or {})
-    plan = Plan(sampler, fixed, parameter, tuple(values), trials, chunk_size, statistic)
-    if not plan.values or parameter in plan.params:
+    values = tuple(values)
+    names = (parameter,) if isinstance(parameter, str) else tuple(parameter)
+    if not values or not fixed.keys().isdisjoint(names):
         raise ValueError(f"give {parameter!r} at least one value in `values`, and none in `params`")
-    results = _execute(plan, rng, executor, checkpoint, confidence, progress)
-    own = (value.copy() if isinstance(value, np.ndarray) else value for value in plan.values)
+    if not isinstance(parameter, str):
+        parameter = names
+        values = _as_tuples(values, names)
+    plan = Plan(sampler, fixed, parameter, values, trials, chunk_size, statistic, count)
+    state = execute(plan, rng, executor, checkpoint, progress)
+    results = tuple(result_of(slot.tallies(), state.plan, confidence) for slot in state.slots)
+    own = (value.copy() if isinstance(value, np.ndarray) else value for value in values)
     return Sweep(parameter, tuple(own), results)
+
+
+def _as_tuples(values: tuple[Any, ...], names: tuple[str, ...]) -> tuple[tuple[Any, ...], ...]:
+    if not names or len(set(names)) < len(names):
+        raise ValueError(f"name at least one parameter, and each only once, not {names}")
+    for value in values:
+        if not isinstance(value, tuple | list | np.ndarray) or len(value) != len(names):
+            raise ValueError(
+                f"each value needs one entry for each of {names}, and {value!r} has not; "
+                "itertools.product gives all combinations"
+            )
+    return tuple(map(tuple, values))
 
 
 def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Result | Sweep:
@@ -159,143 +180,70 @@ def load(checkpoint: str | os.PathLike[str], *, confidence: float = 0.95) -> Res
     ...     load(f"{folder}/run.json") == result
     True
     """
-    _check_confidence(confidence)
-    state = storage.read(Path(checkpoint))
-    results = _results(state, confidence)
-    parameter = state.plan["parameter"]
-    return Sweep(parameter, tuple(state.plan["values"]), results) if parameter else results[0]
+    return merge([checkpoint], confidence=confidence)
 
 
-def _execute(
-    plan: Plan, rng: Any, executor: Any, checkpoint: Any, confidence: float, progress: bool | None
-) -> tuple[Result, ...]:
-    _check_confidence(confidence)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise TypeError("executor must be a concurrent.futures executor or a distributed.Client")
-    path = None if checkpoint is None else Path(checkpoint)
-    if path and not path.parent.is_dir():
-        raise FileNotFoundError(f"the folder of checkpoint {path} does not exist")
-    state = storage.read(path) if path and path.exists() else None
-    plan.seed = _seed(rng, state)
-    description = storage.describe(vars(plan))
-    nothing = [Counter[int]() for _ in plan.values]
-    if path and state:
-        storage.require_plan(path, state.plan, description)
-        state = _recognised(plan, state, executor, path)
-    else:
-        state = storage.State(description, nothing, nothing)
-    state = replace(state, generator=state.generator or _origin(rng))
-    with closing(_advance(plan, state, executor, path)) as task:
-        return _results(finish(task, progress), confidence)
+def merge(
+    checkpoints: Iterable[str | os.PathLike[str]], *, confidence: float = 0.95
+) -> Result | Sweep:
+    """Add up the checkpoints of one plan that have different seeds, finished or not.
 
+    Parameters
+    ----------
+    checkpoints : iterable of paths
+        Their calls may differ in `trials`, and must differ in `rng`.
+    confidence : float
+        The level of the result's intervals.
 
-def _recognised(plan: Plan, state: storage.State, executor: Any, path: Path) -> storage.State:
-    """Draw each value's first chunk again; return the state if they are the chunks it holds."""
-    again = list(outcomes(plan, range(min(state.chunks, len(plan.values))), executor))
-    digests = tuple(str(outcome.digest) for outcome in again)
-    if state.first is None:
-        same = digests == state.digests
-    else:  # format 1 has no digests, but each first chunk must be part of its value's tally
-        pairs = zip(again, state.tallies, strict=False)
-        same = again[0].tally == state.first and all(new.tally <= old for new, old in pairs)
-    if same:
-        return replace(state, digests=digests, first=None, numpy=np.__version__)
-    reason = "the sampler now draws other sets from this seed"
-    reason += ", or the statistic gives other values" * callable(plan.statistic)
-    if state.numpy not in (None, np.__version__):
-        reason += (
-            f", probably because it was written with NumPy {state.numpy} and this is NumPy "
-            f"{np.__version__}, whose random streams may differ"
-        )
-    raise storage.refusal(path, f"{reason}; experiment.load still reads it")
+    Returns
+    -------
+    Result or Sweep
 
-
-class _Ledger(NamedTuple):
-    """A state, and the outcomes that have come since.
-
-    Ctrl-C must never find a tally half updated, so adding outcomes makes a new state. That copies
-    the tallies, so outcomes wait until they have as many entries, which keeps the time linear.
+    Examples
+    --------
+    >>> import tempfile
+    >>> from digiconvex.random import ball
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     paths = [f"{folder}/{job}.json" for job in range(3)]
+    ...     for job, path in enumerate(paths):
+    ...         _ = run(ball, 10, params={"radius": 2}, rng=job, checkpoint=path)
+    ...     merge(paths).trials
+    30
     """
-
-    state: storage.State
-    waiting: list[Outcome]
-
-    def settled(self) -> "_Ledger":
-        tallies = [tally.copy() for tally in self.state.tallies]
-        distributions = [tally.copy() for tally in self.state.distributions]
-        for chunk, outcome in enumerate(self.waiting, start=self.state.chunks):
-            tallies[chunk % len(tallies)].update(outcome.tally)
-            distributions[chunk % len(tallies)].update(outcome.distribution)
-        state = replace(
-            self.state,
-            tallies=tallies,
-            distributions=distributions,
-            chunks=self.state.chunks + len(self.waiting),
-            digests=(*self.state.digests, *(own.digest for own in self.waiting if own.digest)),
+    require_confidence(confidence)
+    if isinstance(checkpoints, str | os.PathLike):
+        raise TypeError(
+            "checkpoints must be several paths, as glob.glob lists them; load takes one"
         )
-        return _Ledger(state, [])
-
-
-def _advance(
-    plan: Plan, state: storage.State, executor: Any, path: Path | None
-) -> Task[storage.State]:
-    ledger = _Ledger(state, [])
-    saved = state
-    next_save = -math.inf
-    entries_to_wait = 0
-    try:
-        with closing(outcomes(plan, range(state.chunks, plan.chunks), executor)) as stream:
-            for done, outcome in enumerate(stream, start=state.chunks + 1):
-                ledger.waiting.append(outcome)
-                entries_to_wait -= len(outcome.tally) + len(outcome.distribution)
-                start = time.monotonic()
-                is_due = path is not None and start > next_save
-                if is_due or entries_to_wait < 0:
-                    ledger = ledger.settled()
-                    entries_to_wait = ledger.state.entries
-                if path and is_due:
-                    storage.save(path, ledger.state)
-                    saved = ledger.state
-                    end = time.monotonic()
-                    next_save = end + max(_SAVE_EVERY, _WORK_PER_SAVE * (end - start))
-                yield Tick(Unit.CALL, 1, done / plan.chunks)
-    finally:
-        state = ledger.settled().state if ledger.waiting else ledger.state
-        if path and state is not saved:
-            storage.save(path, state)
-    return state
-
-
-def _seed(rng: Any, state: storage.State | None) -> int:
-    if isinstance(rng, int | np.integer):
-        return as_count(rng, "rng")
-    if state and rng is None:
-        return state.plan["seed"]
-    # The generator that began the file has moved on since, and would give another seed.
-    began_it = state and state.generator and state.generator == _origin(rng)
-    if state and began_it and _seed(deepcopy(rng), None) != state.plan["seed"]:
-        return state.plan["seed"]
-    return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
-
-
-def _origin(rng: Any) -> str | None:
-    """Name a generator by what it was seeded with, which stays the same as it is used."""
-    bits = getattr(rng, "bit_generator", rng)
-    seed = getattr(bits, "seed_seq", None)
-    if not isinstance(seed, np.random.SeedSequence):
-        return None
-    return f"{type(bits).__name__} {seed.generate_state(4).astype('<u4').tobytes().hex()}"
-
-
-def _check_confidence(confidence: float) -> None:
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must lie strictly between 0 and 1, not {confidence}")
-
-
-def _results(state: storage.State, confidence: float) -> tuple[Result, ...]:
-    seed = state.plan["seed"]
-    name = column_name(state.plan["statistic"])
-    return tuple(
-        Result(dict(sorted(tally.items())), confidence, seed, name, dict(sorted(values.items())))
-        for tally, values in zip(state.tallies, state.distributions, strict=True)
+    paths = list(map(Path, checkpoints))
+    if not paths:
+        raise ValueError("there is no checkpoint to merge")
+    states = list(map(storage.read, paths))
+    _require_one_plan(paths, [state.plan for state in states])
+    plan = states[0].plan | ({"seed": None} if len(states) > 1 else {})
+    by_value = zip(*(state.slots for state in states), strict=True)
+    return _as_stored(
+        plan, [added([slot.tallies() for slot in own]) for own in by_value], confidence
     )
+
+
+def _require_one_plan(paths: list[Path], plans: list[dict[str, Any]]) -> None:
+    by_seed: dict[int, Path] = {}
+    for path, plan in zip(paths, plans, strict=True):
+        if differences := storage.differences(plan, plans[0], but={"seed", "trials"}):
+            raise storage.refusal(path, f"it is of another plan than {paths[0]}: {differences}")
+        if twin := by_seed.get(plan["seed"]):
+            raise storage.refusal(path, f"it has the seed of {twin}, and so the same sets")
+        by_seed[plan["seed"]] = path
+
+
+def _as_stored(plan: dict[str, Any], tallies: list[Tallies], confidence: float) -> Result | Sweep:
+    results = tuple(result_of(own, plan, confidence) for own in tallies)
+    parameter = plan["parameter"]
+    if isinstance(parameter, list):
+        return Sweep(tuple(parameter), _lists_as_tuples(plan["values"]), results)
+    return Sweep(parameter, tuple(plan["values"]), results) if parameter else results[0]
+
+
+def _lists_as_tuples(value: Any) -> Any:
+    return tuple(map(_lists_as_tuples, value)) if isinstance(value, list) else value

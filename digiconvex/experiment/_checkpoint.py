@@ -8,7 +8,8 @@ import json
 import os
 import time
 from collections import Counter
-from dataclasses import dataclass, is_dataclass
+from dataclasses import is_dataclass
+from fractions import Fraction
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,31 +17,23 @@ from typing import Any
 import numpy as np
 
 from .._runtime.digits import parsed, spelled
+from ._plan import MISSING, Plan
+from ._state import Slot, State
+from ._tallies import Moments, Tallies, Tally
 
 _FORMAT = "digiconvex-experiment"
-_VERSION = 2
+_VERSION = 3
 # Windows refuses to replace a file that a reader has open, so a save waits this long for it.
 _REPLACE_TRIES = 50
 _REPLACE_PAUSE = 0.1
 _LONGEST_NUMBER = 10**600  # Python's JSON may refuse more digits, so longer numbers are strings
 
 
-@dataclass(frozen=True)
-class State:
-    """An experiment after its first `chunks` chunks."""
-
-    plan: dict[str, Any]  # all that decides the result
-    tallies: list[Counter[int]]  # one per value of the swept parameter
-    distributions: list[Counter[int]]  # likewise, of a statistic other than the missing points
-    chunks: int = 0
-    digests: tuple[str, ...] = ()  # of each value's first chunk, to recognise the sampler by
-    first: Counter[int] | None = None  # the tally of chunk 0, which format 1 has in their place
-    numpy: str | None = np.__version__  # the version that drew the digested sets
-    generator: str | None = None  # where the seed came from, if from a Generator
-
-    @property
-    def entries(self) -> int:
-        return sum(map(len, self.tallies + self.distributions))
+def described_plan(plan: Plan) -> dict[str, Any]:
+    description = describe(vars(plan))
+    if isinstance(plan.statistic, dict):  # JSON objects have no order
+        description["statistic"] = {"named": describe(list(plan.statistic.items()))}
+    return description
 
 
 def describe(value: Any) -> Any:
@@ -49,9 +42,9 @@ def describe(value: Any) -> Any:
         return describe(value.tolist())
     if isinstance(value, float) and not np.isfinite(value):
         return repr(value)
-    if isinstance(value, int) and abs(value) > _LONGEST_NUMBER:
-        return spelled(value)
-    if value is None or isinstance(value, str | int | float):
+    if isinstance(value, int):
+        return _written_integer(value)
+    if value is None or isinstance(value, str | float):
         return value
     if isinstance(value, list | tuple | range):
         return [describe(item) for item in value]
@@ -75,10 +68,7 @@ def _digest(body: dict[str, Any]) -> str:
 def save(path: Path, state: State) -> None:
     body = {
         "plan": state.plan,
-        "chunks": state.chunks,
-        "tallies": list(map(_as_pairs, state.tallies)),
-        "distributions": list(map(_as_pairs, state.distributions)),
-        "digests": state.digests,
+        "slots": list(map(_written_slot, state.slots)),
         "numpy": state.numpy,
         "generator": state.generator,
     }
@@ -116,36 +106,82 @@ def read(path: Path) -> State:
         raise refusal(path, reason)
     if body.pop("sha256", None) != _digest(body):
         raise refusal(path, "it is damaged: its checksum does not match")
-    plan = body["plan"]
-    tallies = list(map(_as_tally, body["tallies"]))
-    chunks = body["chunks"]
+    if version < 3:
+        return _from_old_format(body, version)
+    slots = tuple(map(_read_slot, body["slots"]))
+    return State(body["plan"], slots, body["numpy"], body["generator"])
+
+
+def _from_old_format(body: dict[str, Any], version: int) -> State:
+    """Formats 1 and 2 add a short chunk to the full ones. Resuming takes it out again."""
+    plan = {"statistic": MISSING, "count": True} | body["plan"]
+    has_statistic = plan["statistic"] != MISSING
+    digests = dict(enumerate(body.get("digests", ())))
+    slots = []
+    for number, pairs in enumerate(body["tallies"]):
+        missing = _read_counter(pairs)
+        statistics = (_read_counter(body["distributions"][number]),) if has_statistic else ()
+        full = Tallies(missing.total(), missing[0], missing, statistics)
+        slots.append(Slot(full, Tallies.of_nothing(len(statistics)), digests.get(number)))
     if version == 1:
-        plan = plan | {"statistic": "n_missing"}
-        nothing = [Counter[int]() for _ in tallies]
-        return State(plan, tallies, nothing, chunks, first=_as_tally(body["first"]), numpy=None)
-    common = plan, tallies, list(map(_as_tally, body["distributions"])), chunks
-    return State(*common, tuple(body["digests"]), None, body["numpy"], body["generator"])
+        return State(plan, tuple(slots), numpy=None, first=_read_counter(body["first"]))
+    return State(plan, tuple(slots), body["numpy"], body["generator"])
 
 
-def _as_pairs(tally: Counter[int]) -> list[tuple[int | str, int]]:
-    return [
-        (value if abs(value) <= _LONGEST_NUMBER else spelled(value), tally[value])
-        for value in sorted(tally)
-    ]
+def _written_slot(slot: Slot) -> dict[str, Any]:
+    full, short = map(_written_tallies, (slot.full, slot.short))
+    return {"full": full, "short": short, "digest": slot.digest}
 
 
-def _as_tally(pairs: list[list[Any]]) -> Counter[int]:
-    return Counter({parsed(key): sets for key, sets in pairs})
+def _read_slot(entry: dict[str, Any]) -> Slot:
+    return Slot(_read_tallies(entry["full"]), _read_tallies(entry["short"]), entry["digest"])
 
 
-def require_plan(path: Path, stored: dict[str, Any], wanted: dict[str, Any]) -> None:
-    changes = [
+def _written_tallies(tallies: Tallies) -> dict[str, Any]:
+    return {
+        "trials": tallies.trials,
+        "n_convex": tallies.n_convex,
+        "missing": _written_tally(tallies.missing),
+        "statistics": list(map(_written_tally, tallies.statistics)),
+    }
+
+
+def _read_tallies(entry: dict[str, Any]) -> Tallies:
+    statistics = tuple(map(_read_tally, entry["statistics"]))
+    return Tallies(entry["trials"], entry["n_convex"], _read_counter(entry["missing"]), statistics)
+
+
+def _written_tally(tally: Tally) -> list[Any] | dict[str, Any]:
+    if isinstance(tally, Counter):
+        return [(_written_integer(value), tally[value]) for value in sorted(tally)]
+    return {
+        name: list(map(_written_integer, value.as_integer_ratio()))
+        for name, value in tally._asdict().items()
+    }
+
+
+def _read_tally(entry: list[Any] | dict[str, Any]) -> Tally:
+    if isinstance(entry, list):
+        return _read_counter(entry)
+    n_values, *others = (Fraction(*map(parsed, entry[name])) for name in Moments._fields)
+    return Moments(int(n_values), *others)
+
+
+def _read_counter(pairs: list[list[Any]]) -> Counter[int]:
+    return Counter({parsed(value): sets for value, sets in pairs})
+
+
+def _written_integer(value: int) -> int | str:
+    return value if abs(value) <= _LONGEST_NUMBER else spelled(value)
+
+
+def differences(stored: dict[str, Any], wanted: dict[str, Any], but: set[str]) -> str:
+    """Say how two plans differ, apart from some keys; "" if they do not."""
+    return "; ".join(
         f"{key} is {stored[key]!r} there and {value!r} here"
         for key, value in wanted.items()
-        if stored[key] != value
-    ]
-    if changes:
-        raise refusal(path, "it is from other parameters: " + "; ".join(changes))
+        if key not in but and stored[key] != value
+    )
 
 
 def refusal(path: Path, reason: str) -> ValueError:

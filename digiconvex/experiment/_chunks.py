@@ -3,106 +3,116 @@
 import hashlib
 from collections import Counter
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import random
-from .._api.batch import Batch, as_batch
+from .._api.batch import as_batch
+from .._api.batch_record import Batch
 from .._api.input import as_array, as_integers
 from .._driver.slices import mask_slices
-from .._questions.columns import BATCH_COLUMNS, describe
+from .._questions.columns import describe, describe_without_counts
 from .._reading.masks import as_ragged
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
 from .._tables.ragged import Ragged
 from ..random import _families
+from ._plan import MISSING, Chunk, Plan, Sampler
+from ._tallies import Tallies, added, counted, tally_of
 
-Sampler = Callable[..., Any]
-Statistic = str | Callable[[Batch], Any]
-MISSING = "n_missing"
 # These samplers can be drawn a piece at a time, so a chunk of theirs need not fit in memory.
 _FAMILIES = [
     (getattr(random, name), getattr(_families, name))
-    for name in ("subset", "polytope", "ball", "ellipsoid", "convex")
+    for name in ("subset", "polytope", "ball", "ellipsoid", "convex", "scatter")
 ]
 
 
-class Chunk(NamedTuple):
-    sampler: Sampler
-    params: dict[str, Any]
-    size: int
-    stream: np.random.SeedSequence
-    statistic: Statistic
-    digested: bool
-
-
 class Outcome(NamedTuple):
-    tally: Counter[int]  # of the missing points
-    distribution: Counter[int]  # of the statistic, unless it is that
-    digest: str | None
+    chunk: Chunk
+    tallies: Tallies
+    digest: str | None  # only the first chunk of a value has one
 
 
-def run_chunk(chunk: Chunk) -> Outcome:
+def run_chunk(plan: Plan, chunk: Chunk) -> Outcome:
     try:
-        return _outcome(chunk)
+        with showing(progress=False):
+            return _outcome(plan, chunk)
     except MemoryError as error:
-        advice = (
-            "smaller sets" if family_of(chunk.sampler) else "smaller sets or a lower chunk_size"
-        )
+        advice = "smaller sets" if family_of(plan.sampler) else "smaller sets or a lower chunk_size"
         raise ValueError(f"the sets do not fit in memory; ask for {advice}") from error
 
 
-def _outcome(chunk: Chunk) -> Outcome:
-    tally: Counter[int] = Counter()
-    distribution: Counter[int] = Counter()
-    digests = [hashlib.sha256(), hashlib.sha256()]
-    with showing(progress=False):
-        for piece in _pieces(chunk):
-            missing, values = _measured(piece, chunk.statistic)
-            tally.update(_tallied(missing))
-            if chunk.digested:
-                digests[0].update(_fingerprints(as_ragged(piece)).astype("<u8").tobytes())
-            if values is not None:
-                distribution.update(_tallied(values))
-                digests[1].update(_words(values).astype("<u8").tobytes() * chunk.digested)
-    if tally.total() != chunk.size:
+def _outcome(plan: Plan, chunk: Chunk) -> Outcome:
+    parts = []
+    digest = hashlib.sha256()
+    value_digests = [hashlib.sha256() for _ in plan.statistics]
+    for piece in _pieces(plan, chunk):
+        tallies, columns = _measured(piece, plan)
+        parts.append(tallies)
+        if chunk.turn == 0:
+            digest.update(_fingerprints(as_ragged(piece)).astype("<u8").tobytes())
+            for own, values in zip(value_digests, columns, strict=True):
+                own.update(_words(values).astype("<u8").tobytes())
+    tallies = added(parts)
+    if tallies.trials != chunk.size:
         raise ValueError(
-            f"the sampler returned {tally.total()} sets when asked for size={chunk.size}"
+            f"the sampler returned {tallies.trials} sets when asked for size={chunk.size}"
         )
-    if distribution:
-        digests[0].update(digests[1].digest())
-    return Outcome(tally, distribution, digests[0].hexdigest() if chunk.digested else None)
+    for own in value_digests:
+        digest.update(own.digest())
+    return Outcome(chunk, tallies, digest.hexdigest() if chunk.turn == 0 else None)
 
 
-def _measured(piece: Ragged | Array, statistic: Statistic) -> tuple[Array, Array | None]:
-    """Return each set's number of missing points, and its statistic unless that is the same."""
-    table = finish(describe(piece, [name for name in BATCH_COLUMNS if name == statistic]))
-    missing = table[MISSING]
-    if isinstance(statistic, str):
-        return missing, None if statistic == MISSING else table[statistic]
-    points, offsets, _ = as_ragged(piece).points(advice="a named statistic needs no list")
-    values = as_array(statistic(Batch(points.copy(), offsets.copy())), "the statistic")
-    if values.shape != missing.shape:
+def _measured(piece: Ragged | Array, plan: Plan) -> tuple[Tallies, list[Array]]:
+    """Return the tallies of some sets, and the values of each statistic."""
+    names = [statistic for statistic in plan.statistics if isinstance(statistic, str)]
+    if plan.count:
+        table = finish(describe(piece, names))
+        missing = counted(table[MISSING])
+        trials = len(table[MISSING])
+        n_convex = missing[0]
+    else:
+        verdicts, table = finish(describe_without_counts(piece, names))
+        missing = Counter()
+        trials = len(verdicts)
+        n_convex = int(np.count_nonzero(verdicts))
+    columns = [
+        table[statistic] if isinstance(statistic, str) else _values_of(statistic, piece)
+        for statistic in plan.statistics
+    ]
+    return Tallies(trials, n_convex, missing, tuple(map(tally_of, columns))), columns
+
+
+def _values_of(statistic: Callable[[Batch], Any], piece: Ragged | Array) -> Array:
+    """Return them as integers if they all are, whatever their dtype, and else as float64."""
+    sets = as_ragged(piece).points(advice="a named statistic needs no list")
+    values = as_array(statistic(Batch(sets.table.copy(), sets.offsets.copy())), "the statistic")
+    if values.shape != (sets.count,):
         raise ValueError(
-            f"the statistic must give one integer per set, but for {len(missing)} sets it gave "
+            f"the statistic must give one number per set, but for {sets.count} sets it gave "
             f"an array of shape {values.shape}"
         )
-    values = values.astype(np.int64) if values.dtype == bool else values
-    return missing, as_integers(values, "the statistic")
-
-
-def _tallied(values: Array) -> dict[int, int]:
-    is_dense = len(values) and values.min() >= 0 and values.max() < len(values)
-    if is_dense and values.dtype != object:  # no need to sort
-        times = np.bincount(values)
-        distinct = np.flatnonzero(times)
-        times = times[times > 0]
-    else:
-        distinct, times = np.unique(values, return_counts=True)
-    return dict(zip(distinct.tolist(), times.tolist(), strict=True))
+    if values.dtype == bool:
+        return values.astype(np.int64)
+    with suppress(TypeError, ValueError):
+        return as_integers(values, "the statistic")
+    if values.dtype.kind != "f" and not all(isinstance(own, Real) for own in values.tolist()):
+        raise TypeError("the statistic must give booleans, integers or floats")
+    try:
+        floats = values.astype(np.float64)
+    except OverflowError:
+        raise ValueError("the statistic mixes floats with a number too large for one") from None
+    if not np.isfinite(floats).all():
+        raise ValueError(
+            "the statistic gave NaN or an infinity, which have no mean; give a finite number for "
+            "each set, the empty one included"
+        )
+    return floats
 
 
 def family_of(sampler: Sampler) -> Callable[..., _families.Family] | None:
@@ -114,11 +124,12 @@ def family_of(sampler: Sampler) -> Callable[..., _families.Family] | None:
     return None
 
 
-def _pieces(chunk: Chunk) -> Iterable[Ragged | Array]:
-    rng = np.random.Generator(np.random.PCG64(chunk.stream))
-    if family := family_of(chunk.sampler):
-        return family(**chunk.params).pieces(chunk.size, rng)
-    sets = chunk.sampler(**chunk.params, size=chunk.size, rng=rng)
+def _pieces(plan: Plan, chunk: Chunk) -> Iterable[Ragged | Array]:
+    params = plan.params_of(chunk)
+    rng = plan.rng_of(chunk)
+    if family := family_of(plan.sampler):
+        return family(**params).pieces(chunk.size, rng)
+    sets = plan.sampler(**params, size=chunk.size, rng=rng)
     if isinstance(sets, np.ndarray) and sets.dtype == bool and sets.ndim > 1:
         return mask_slices(sets)
     if type(sets) is tuple and len(sets) == 2 and np.shape(sets[1]) == (chunk.size + 1,):
@@ -144,6 +155,8 @@ def _fingerprints(piece: Ragged) -> Array:
 
 
 def _words(values: Array) -> Array:
+    if values.dtype.kind == "f":
+        return values.view(np.uint64)
     return (values % 2**64 if values.dtype == object else values).astype(np.uint64)
 
 

@@ -12,14 +12,15 @@ from typing import Any, overload
 
 import numpy as np
 
-from .._api.batch import Batch, as_batch
+from .._api.batch import as_batch
+from .._api.batch_record import Batch, BatchSets
 from .._api.input import Points, Seed, as_count, as_dimension, as_points, as_set
 from .._integers.arrays import as_result, dtype_for, magnitude
 from .._reading.masks import as_ragged
 from .._runtime import memory
 from .._runtime.kernel import Array
 from .._runtime.progress import showing
-from .._tables import runs as run_tables
+from .._tables.ragged import joined
 from . import _families
 
 __all__ = [
@@ -29,6 +30,7 @@ __all__ = [
     "ellipsoid",
     "polytope",
     "remove",
+    "scatter",
     "shear",
     "subset",
     "unimodular",
@@ -69,6 +71,37 @@ def subset(
     [[0, 0], [0, 1], [1, 0], [1, 1]]
     """
     return _collect(_families.subset(shape, density), size, rng)
+
+
+@overload
+def scatter(shape: Sequence[int], n_points: int, *, size: None = ..., rng: Seed = ...) -> Array: ...
+@overload
+def scatter(shape: Sequence[int], n_points: int, *, size: int, rng: Seed = ...) -> Batch: ...
+def scatter(
+    shape: Sequence[int], n_points: int, *, size: int | None = None, rng: Seed = None
+) -> Array | Batch:
+    """Return `n_points` distinct points of the box ``range(shape)``, each choice as likely.
+
+    Parameters
+    ----------
+    shape : sequence of int
+        The sides may have any size.
+    n_points : int
+    size : int, optional
+        The number of sets.
+    rng : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    ndarray or Batch
+        One sorted (n, d) array or, with `size`, a batch.
+
+    Examples
+    --------
+    >>> scatter((10**9, 10**9), 4, rng=0).shape
+    (4, 2)
+    """
+    return _collect(_families.scatter(shape, n_points), size, rng)
 
 
 @overload
@@ -324,14 +357,14 @@ def remove(sets: Batch | Points, count: int = 1, *, rng: Seed = None) -> Array |
 
 
 def _as_sets(sets: Any) -> Batch:
-    if isinstance(sets, Batch):
+    if isinstance(sets, Batch | BatchSets):
         return as_batch(sets)
     points = as_points(as_set(sets))
     return Batch(points, np.array([0, len(points)]))
 
 
 def _like(sets: Any, batch: Batch) -> Array | Batch:
-    return batch if isinstance(sets, Batch) else batch.points
+    return batch if isinstance(sets, Batch | BatchSets) else batch.points
 
 
 def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | Batch:
@@ -342,7 +375,7 @@ def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | B
     total = 0
     dimension = len(family.shape)
     for piece in map(as_ragged, pieces):
-        kept.append(piece.table)
+        kept.append(piece)
         sizes.append(piece.sizes())
         total += int(sizes[-1].sum())
         if not memory.fits(8 * (dimension + 1) * total):
@@ -350,5 +383,5 @@ def _collect(family: _families.Family, size: int | None, rng: Seed) -> Array | B
                 f"{total} points or more do not fit in memory; ask for fewer sets at a time "
                 "(chunk_size, in an experiment) or smaller ones"
             )
-    points = run_tables.expand(np.concatenate([np.empty((0, dimension + 1), np.int64), *kept]))
+    points = joined(kept).points().table if kept else np.empty((0, dimension), np.int64)
     return points if size is None else Batch(points, np.cumsum(np.concatenate(sizes)))

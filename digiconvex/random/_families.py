@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._api.census import planar_box
 from .._api.input import as_count, as_dimension, as_shape
 from .._census import counting
-from .._census.program import MOST_CELLS
+from .._census.program import MOST_CELLS, require_size
 from .._driver.answering import answer_many
+from .._integers.arrays import as_result
 from .._questions.lists import hull_runs
 from .._runtime import memory
 from .._runtime.kernel import Array
@@ -51,6 +51,45 @@ def subset(shape: Sequence[int], density: float = 0.5) -> Family:
     return Family(sides, lambda count, rng: rng.random((count, *sides)) < density)
 
 
+def scatter(shape: Sequence[int], n_points: int) -> Family:
+    sides = as_shape(shape)
+    n_points = as_count(n_points, "n_points")
+    cells = math.prod(sides)
+    if n_points > cells:
+        raise ValueError(f"a box of {cells} cells has no {n_points} distinct points")
+    if not memory.list_fits(n_points, len(sides) + 1, wide=cells >= 2**63):
+        raise ValueError(_TOO_LARGE)
+
+    def draw(count: int, rng: np.random.Generator) -> Ragged:
+        ranks = _distinct_ranks(cells, n_points, count, rng).ravel()
+        points = np.empty((len(ranks), len(sides)), ranks.dtype)
+        for axis, side in reversed(list(enumerate(sides))):
+            points[:, axis] = ranks % side
+            ranks = ranks // side
+        return Ragged(as_result(points), np.arange(count + 1) * n_points, len(sides))
+
+    return Family(sides, draw, _CELLS_AT_ONCE // max(n_points, 1) + 1)
+
+
+def _distinct_ranks(cells: int, n_points: int, count: int, rng: np.random.Generator) -> Array:
+    """Return `count` lines of `n_points` ascending integers below `cells`."""
+    if 4 * n_points > cells:
+        shuffled = rng.permuted(np.tile(np.arange(cells), (count, 1)), axis=1)
+        return np.sort(shuffled[:, :n_points])
+
+    def uniform(size: int) -> Array:
+        if cells < 2**63:
+            return rng.integers(0, cells, size)
+        return counting.uniform_ranks(cells, size, rng)
+
+    # Drawing repeats again favours no cell, and so no choice. Each round leaves a quarter or less.
+    ranks = np.sort(uniform(count * n_points).reshape(count, n_points))
+    while (repeats := ranks[:, 1:] == ranks[:, :-1]).any():
+        ranks[:, 1:][repeats] = uniform(int(repeats.sum()))
+        ranks.sort()
+    return ranks
+
+
 def _filled(sets: Ragged) -> Ragged:
     (runs,) = finish(answer_many([hull_runs], sets))
     return runs
@@ -70,7 +109,8 @@ def polytope(shape: Sequence[int], n_vertices: int) -> Family:
 
 def convex(shape: Sequence[int], progress: bool | None = None) -> Family:
     sides = as_shape(shape)
-    box = planar_box(sides, MOST_CELLS, "random.convex")
+    require_size(sides, MOST_CELLS, "random.convex")
+    box = (max(sides), min(sides) if len(sides) == 2 else 1)
     axes = [0] if len(sides) == 1 else [0, 1] if sides[0] >= sides[1] else [1, 0]
 
     def draw(count: int, rng: np.random.Generator) -> Ragged:

@@ -125,7 +125,7 @@ def test_repairs_of_points_far_away():
 @pytest.mark.parametrize(
     ("call", "cause"),
     [
-        (lambda: dc.count_convex_sets((3, 3, 3)), "plane only"),
+        (lambda: dc.count_convex_sets((4, 4, 4)), "experiment.rare"),
         (lambda: dc.count_convex_sets((129, 128)), "16,384 cells"),
         (lambda: dc.count_convex_sets((33, 32), 5), "1,024 cells"),
         (lambda: dc.convex_probability((3, 3), 1.5), "between 0 and 1"),

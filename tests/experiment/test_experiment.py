@@ -148,8 +148,8 @@ def test_an_interrupted_sweep_keeps_its_work(tmp_path):
     [
         (lambda text: text[:-20], "damaged"),
         (lambda text: "", "damaged"),
-        (lambda text: text.replace('"chunks": 3', '"chunks": 2'), "checksum"),
-        (lambda text: text.replace('"version": 2', '"version": 99'), "version 99"),
+        (lambda text: text.replace('"trials": 300', '"trials": 200'), "checksum"),
+        (lambda text: text.replace('"version": 3', '"version": 99'), "version 99"),
         (lambda text: json.dumps({"notes": "mine"}), "not a digiconvex checkpoint"),
     ],
 )
@@ -170,7 +170,7 @@ def test_a_checkpoint_from_other_parameters_is_refused_untouched(tmp_path):
     run(subset, 300, checkpoint=path, **GRID)
     before = path.read_bytes()
     for sampler, trials, change, complaint in [
-        (subset, 400, {}, "trials is 300 there and 400 here"),
+        (subset, 200, {}, "trials is 300 there and 200 here"),
         (subset, 300, {"rng": 8}, "seed is 7"),
         (subset, 300, {"chunk_size": 50}, "chunk_size"),
         (subset, 300, {"params": {"shape": (4, 5)}}, "params"),

@@ -24,7 +24,7 @@ def width(batch):
     ]
 
 
-@pytest.mark.parametrize("statistic", [*dc.describe_batch([]), width])
+@pytest.mark.parametrize("statistic", [*sorted(dc.describe_batch([]).keys() - {"solidity"}), width])
 def test_distribution_and_mean(statistic):
     drawn = []
 
@@ -81,9 +81,13 @@ def test_checkpoints_record_the_statistic(tmp_path):
     ("statistic", "cause"),
     [
         ("area", "one of n_points"),
-        (lambda sets: 3, "rows of integers|one integer"),
-        (lambda sets: [1], "one integer per set"),
-        (lambda sets: np.full(9, 0.5), "fraction"),
+        (lambda sets: 3, "rows of integers|one number"),
+        (lambda sets: [1], "one number per set"),
+        (lambda sets: np.full(9, np.nan), "NaN"),
+        (lambda sets: ["a"] * 9, "booleans, integers or floats"),
+        (lambda sets: [10**400] + [0.5] * 8, "too large"),
+        ({}, "at least one"),
+        (["n_points", "solidity"], "give a mapping"),
     ],
 )
 def test_refusals(statistic, cause):
@@ -165,7 +169,7 @@ def test_booleans_get_wilsons_interval(tmp_path):
 
 
 def test_tallies_are_copied_a_linear_number_of_times(monkeypatch):
-    copied, settled = [], dc.experiment._Ledger.settled
+    copied, settled = [], dc.experiment._running._Ledger.settled
 
     def counting(ledger):
         copied.append(ledger.state.entries)
@@ -174,7 +178,7 @@ def test_tallies_are_copied_a_linear_number_of_times(monkeypatch):
     def far_apart(size, rng):
         return rng.integers(0, 10**6, (size, 4, 2))
 
-    monkeypatch.setattr(dc.experiment._Ledger, "settled", counting)
+    monkeypatch.setattr(dc.experiment._running._Ledger, "settled", counting)
     result = run(far_apart, 10_000, rng=0, chunk_size=50)
     assert len(result.missing) > 9900
     assert sum(copied) < 3 * 10_000

@@ -226,6 +226,8 @@ def test_batches_and_compiled_calls(draw):
         "n_vertices": [len(truth.vertices) for truth in truths],
         "affine_dimension": [truth.affine_dimension for truth in truths],
         "normalized_volume": [truth.volume * scale for truth in truths],
+        "n_facets": [len(dc.convex_hull(one).inequalities) for one in batch],
+        "solidity": [max(len(s.points), 1) / max(len(s.truth.filled), 1) for s in shapes],
     }
     assert {name: column.tolist() for name, column in dc.describe_batch(batch).items()} == expected
     assert dc.count_lattice_points_batch(batch).tolist() == expected["n_lattice_points"]

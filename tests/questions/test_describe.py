@@ -11,7 +11,7 @@ from tests import oracle
 
 def naive_row(points, dimension):
     if not len(points):
-        return [0, 0, 0, 0, 0, -1, 0]
+        return [0, 0, 0, 0, 0, -1, 0, 0, 1]
     hull = oracle.Hull(points)
     total, size, vertices = len(hull.lattice_points()), len(hull.points), hull.vertices()
     volume = 0
@@ -22,11 +22,12 @@ def naive_row(points, dimension):
             k = t + dimension // 2
             volume += (-1) ** (dimension - k) * comb(dimension, k) * value
     interior = len(hull.lattice_points(interior=True))
-    return [size, total, total - size, interior, len(vertices), hull.affine_dimension, volume]
+    counts = [size, total, total - size, interior]
+    return [*counts, len(vertices), hull.affine_dimension, volume, len(hull.facets), size / total]
 
 
 def rows(table):
-    return np.column_stack(list(table.values())).tolist()
+    return [list(row) for row in zip(*(column.tolist() for column in table.values()), strict=True)]
 
 
 def draw(dimension, side, cases):
@@ -67,5 +68,5 @@ def test_wide_values_and_flat_masks():
     table = dc.describe_batch([[(0, 0), (10**20, 0), (0, 10**20)], [(1, 1)]])
     assert table["normalized_volume"].tolist() == [10**40, 0]
     assert table["n_vertices"].dtype == np.int64
-    assert rows(dc.describe_batch(np.ones((1, 3, 1, 3), bool))) == [[9, 9, 0, 1, 4, 2, 0]]
+    assert rows(dc.describe_batch(np.ones((1, 3, 1, 3), bool))) == [[9, 9, 0, 1, 4, 2, 0, 4, 1]]
     assert rows(dc.describe_batch([])) == []
