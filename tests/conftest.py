@@ -22,6 +22,11 @@ def pytest_sessionstart(session):
         dc.precompile(progress=False)  # on all cores, as most of the kernels will be needed
 
 
+def pytest_itemcollected(item):
+    if item.path.parent.name == "runtime":  # nearly all of these start processes of their own
+        item.add_marker("slow")
+
+
 def pytest_runtest_setup(item):
     if numba.config.DISABLE_JIT and item.get_closest_marker("compiled"):
         pytest.skip("needs the JIT")

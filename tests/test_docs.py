@@ -81,6 +81,7 @@ def test_every_function_has_a_benchmark(module):
     assert [name for name in functions if name not in timed] == []
 
 
+@pytest.mark.slow
 @pytest.mark.compiled
 @pytest.mark.parametrize("name", sorted(path.name for path in ROOT.glob("notebooks/*.ipynb")))
 def test_notebooks(name, monkeypatch):

@@ -41,7 +41,7 @@ SETS = {
     "with a tunnel": (without_a_row(samples.ball(2, 3)), 3),
     "sheared": (np.argwhere(samples.ball(2, 3)) @ [[1, 99, 0], [0, 1, 99], [0, 0, 1]], 3),
     "flat": (np.argwhere(samples.ball(2, 2)) @ [[1, 1, 2], [0, 1, 3]], 2),
-    "too many rows": (cloud(7, 3, 10**6), 3),
+    "too many rows": (cloud(4, 3, 10**6), 3),
     "too wide": (cloud(7, 3, 99).astype(object) << 70, 3),
     "4D": (cloud(7, 4, 9), 4),
     "too many for the fused kernel": (np.tile(cloud(7, 4, 9), (10, 1)), 4),
