@@ -23,7 +23,7 @@ def pytest_sessionstart(session):
 
 
 def pytest_itemcollected(item):
-    if item.path.parent.name == "runtime":  # nearly all of these start processes of their own
+    if item.path.parent.name in ("properties", "runtime"):
         item.add_marker("slow")
 
 
