@@ -16,6 +16,7 @@ import numpy as np
 
 from . import experiment, random
 from ._api import batch, convexity, counting, hull, regions, repairs
+from ._api.inequalities import Inequalities
 from ._concavities import pieces
 from ._files.reader import read_points
 from ._questions.verdict_kernels import decide_points
@@ -160,6 +161,12 @@ def _barvinok() -> None:
     counting.count_lattice_points(_cloud(3, 2, 10**6), method="barvinok")
 
 
+def _systems() -> None:
+    triangle = Inequalities([[-1, 1, 0], [-1, -1, 0], [3, 1, 20]])
+    counting.count_lattice_points(triangle, method="barvinok")
+    counting.lattice_points(triangle, method="search")
+
+
 def _simplices() -> None:
     counting.ehrhart_polynomial(_ball(1, 4))
 
@@ -176,6 +183,7 @@ _TOUR = (
     _compiled_callers,
     _other_dimensions,
     _simplices,
+    _systems,
     _images_in_blocks,
 )
 

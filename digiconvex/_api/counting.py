@@ -10,7 +10,8 @@ from .._questions import counts, lists
 from .._questions.ehrhart import ehrhart
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
-from .._systems import systems
+from .._systems import counting, listing
+from .._systems.choice import SYSTEM_METHODS, SystemMethod
 from .chunked import as_hull_set
 from .inequalities import Inequalities, as_system
 from .input import Points, as_count, as_set, check_method
@@ -20,7 +21,7 @@ def count_lattice_points(
     points: Points | Inequalities,
     *,
     interior: bool = False,
-    method: CountingMethod = "auto",
+    method: CountingMethod | SystemMethod = "auto",
     reduce: bool = True,
     progress: bool | None = None,
 ) -> int:
@@ -32,8 +33,8 @@ def count_lattice_points(
         Integer points as an (n, d) array, a boolean mask, or the inequalities of a polytope.
     interior : bool
         Count only the points of the relative interior.
-    method : {"auto", "scan", "barvinok", "rows", "lp"}
-        "scan" and "lp" do not take `Inequalities`.
+    method : {"auto", "scan", "barvinok", "rows", "lp", "search"}
+        "scan" and "lp" take only points, and "search" only `Inequalities`.
     reduce, progress
         As in `is_digital_convex`.
 
@@ -48,23 +49,24 @@ def count_lattice_points(
     >>> count_lattice_points([(0, 0, 0), (3, 3, 3)], interior=True)
     2
     """
-    check_method(method, COUNTING_METHODS, reduce)
     if isinstance(points, Inequalities):
-        return finish(systems.count(as_system(points, method), method, bool(interior)), progress)
+        check_method(method, SYSTEM_METHODS, reduce)
+        return finish(counting.count(as_system(points), method, interior=bool(interior)), progress)
+    check_method(method, COUNTING_METHODS, reduce)
     if interior and method == "lp":
         raise ValueError(
             "method='lp' cannot tell the boundary apart; use another for interior=True"
         )
     source = as_hull_set(points, progress)
-    counting = counts.count(source, method, interior=bool(interior), reduce=reduce)
-    return finish(counting, progress).total
+    task = counts.count(source, method, interior=bool(interior), reduce=reduce)
+    return finish(task, progress).total
 
 
 def lattice_points(
     points: Points | Inequalities,
     *,
     limit: int | None = None,
-    method: CountingMethod = "auto",
+    method: CountingMethod | SystemMethod = "auto",
     reduce: bool = True,
     progress: bool | None = None,
 ) -> Array:
@@ -127,10 +129,11 @@ def missing_points(
 def _listing(
     points: Any, limit: Any, method: str, reduce: bool, progress: bool | None, missing: bool
 ) -> Array:
-    check_method(method, COUNTING_METHODS, reduce)
+    is_system = isinstance(points, Inequalities) and not missing
+    check_method(method, SYSTEM_METHODS if is_system else COUNTING_METHODS, reduce)
     limit = None if limit is None else as_count(limit, "limit")
-    if isinstance(points, Inequalities) and not missing:
-        return finish(systems.list_points(as_system(points, method), method, limit), progress)
+    if is_system:
+        return finish(listing.list_points(as_system(points), method, limit), progress)
     source = PointSet(as_set(points))
     return finish(
         lists.list_points(source, method, limit, missing=missing, reduce=reduce), progress
@@ -186,7 +189,7 @@ def ehrhart_polynomial(
     ['1', '3/2', '1/2']
     """
     if isinstance(points, Inequalities):
-        source = PointSet(finish(systems.lattice_vertices(as_system(points)), progress))
+        source = PointSet(finish(as_system(points).lattice_vertices(), progress))
     else:
         source = as_hull_set(points, progress)
     return finish(ehrhart(source), progress)

@@ -16,7 +16,7 @@ from .._runtime.kernel import Array
 from .._runtime.lazy import lazy
 from .._runtime.progress import showing
 from .._runtime.tasks import finish
-from .._systems import systems
+from .._systems import integer_hull
 from .._thresholds import MOST_FACET_DIMENSIONS
 from .chunked import as_hull_set
 from .inequalities import Inequalities, as_system
@@ -141,7 +141,7 @@ def convex_hull(points: Points | Inequalities, *, progress: bool | None = None) 
     """
     with showing(progress):
         if isinstance(points, Inequalities):
-            candidates = finish(systems.hull_candidates(as_system(points)))
+            candidates = finish(integer_hull.candidates(as_system(points)))
             return Hull(PointSet.for_hull(candidates), progress)
         return Hull(as_hull_set(points), progress)
 

@@ -4,15 +4,17 @@ import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from numbers import Rational
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._integers.arrays import as_result, exact
+from .._integers.arrays import as_result, exact, narrowed
+from .._polytopes.rational import bounding
 from .._runtime.kernel import Array
-from .._systems.systems import System
-from .input import MAX_DIMENSION, check_method
+from .._runtime.tasks import finish
+from .._systems.system import System
+from .input import MAX_DIMENSION, as_integer
 
 Rows: TypeAlias = ArrayLike | Iterable[Iterable[int | Fraction]]
 
@@ -26,7 +28,8 @@ class Inequalities:
     Parameters
     ----------
     rows : array_like of shape (m, d + 1)
-        Integers or `Fraction`s, laid out as `Hull.inequalities` is. Rows may be redundant.
+        Integers, whole floats or `Fraction`s, laid out as `Hull.inequalities` is. Rows may be
+        redundant.
     equations : array_like of shape (k, d + 1), optional
 
     Attributes
@@ -59,6 +62,37 @@ class Inequalities:
         self.rows, self.equations = (as_result(table.reshape(-1, widths[0])) for table in both)
         self.rows.flags.writeable = self.equations.flags.writeable = False
 
+    @classmethod
+    def from_vertices(cls, vertices: Rows, *, progress: bool | None = None) -> Self:
+        """Return the inequalities of the hull of some points, which may have `Fraction`s.
+
+        Parameters
+        ----------
+        vertices : array_like of shape (n, d)
+            Integers or `Fraction`s. Points that are not vertices do no harm.
+        progress : bool, optional
+            Whether long work shows a bar. By default it does in a terminal or a notebook.
+
+        Returns
+        -------
+        Inequalities
+
+        Examples
+        --------
+        >>> from fractions import Fraction
+        >>> Inequalities.from_vertices([[Fraction(1, 2)], [Fraction(10, 3)]]).rows.tolist()
+        [[-2, -1], [3, 10]]
+        """
+        table = _as_table(vertices, "vertices", "points")
+        if not 1 <= table.shape[1] <= MAX_DIMENSION:
+            raise ValueError(
+                f"each vertex must have 1 to {MAX_DIMENSION} coordinates; "
+                + (f"these have {table.shape[1]}" if table.shape[1] else "there is no vertex")
+            )
+        if not len(table):
+            return cls([[0] * table.shape[1] + [-1]])
+        return cls(*bounding_rows(np.column_stack([table, np.ones(len(table), object)]), progress))
+
     def __repr__(self) -> str:
         sizes = f"{len(self.rows):,} rows and {len(self.equations):,} equations"
         return f"<Inequalities in Z^{self.dimension}: {sizes}>"
@@ -67,41 +101,82 @@ class Inequalities:
         raise TypeError("this takes points, not Inequalities; lattice_points lists theirs")
 
 
-def as_system(body: Inequalities, method: str = "auto") -> System:
-    check_method(method, ("auto", "rows", "barvinok"))  # the others start from lattice vertices
-    signs = exact([1] * body.dimension + [-1])
-    return System(exact(body.rows) * signs, exact(body.equations) * signs)
+def as_system(body: Inequalities) -> System:
+    return System(_flipped(body.rows), _flipped(body.equations))
+
+
+def _flipped(table: Array) -> Array:
+    """Turn rows [a, b] into planes [a, −b], or back."""
+    table = narrowed(table).copy()
+    table[:, -1] = -table[:, -1]
+    return table
+
+
+def bounding_rows(vertices: Array, progress: bool | None = None) -> tuple[Array, Array]:
+    """Return the rows and the equations of the hull of vertices that end in their denominators."""
+    planes, equations = finish(bounding(as_rows(vertices, "vertices")), progress)
+    return _flipped(planes), _flipped(equations)
 
 
 def as_rows(rows: Any, name: str) -> Array:
     """Return rows of Python integers. An empty list has no columns."""
+    table = _as_table(rows, name, "rows [a, b]")
+    if set(map(type, table.flat)) <= {int}:
+        return table
+    return exact([_whole(row, name) for row in table.tolist()])
+
+
+def _as_table(rows: Any, name: str, lines: str) -> Array:
     if isinstance(rows, str | bytes) or not isinstance(rows, Iterable):
         raise TypeError(f"{name} must be a table of numbers, not {type(rows).__name__}")
     if hasattr(rows, "iloc"):  # as one array, pandas could turn its columns into floats
+        parts = [np.asarray(column) for _, column in rows.items()]  # type: ignore[attr-defined]
         rows = rows.astype(object)  # type: ignore[attr-defined]
-    if not hasattr(rows, "__array__"):
-        rows = [list(row) if isinstance(row, Iterator) else row for row in rows]
-    for part in rows if isinstance(rows, list) else [rows]:
-        if np.ma.is_masked(part):
-            raise ValueError(f"{name} has masked entries; drop or fill them first")
-        if isinstance(part, np.ndarray) and part.dtype.kind in "mM":
-            raise TypeError(f"{name} has dtype {part.dtype}; pass integers or Fractions")
+    elif hasattr(rows, "__array__"):
+        parts = [np.asanyarray(rows)]
+    else:
+        rows = [row if type(row) is list else _as_row(row) for row in rows]
+        parts = [row for row in rows if isinstance(row, np.ndarray)]
+    for part in parts:
+        _check_dtype(part, name)
     table = np.array(rows, object)
     if table.shape == (0,):
         return table.reshape(0, 0)
     if table.ndim != 2 or (len(table) and not table.size):
-        raise ValueError(f"{name} must be a table of rows [a, b], all of one length")
-    return exact([_whole(row, name) for row in table.tolist()]).reshape(table.shape)
+        raise ValueError(f"{name} must be a table of {lines}, all of one length")
+    return table
 
 
-def _whole(row: list[Any], name: str) -> list[int]:
-    for value in row:
-        if isinstance(value, float | np.floating):
+def _as_row(row: Any) -> Any:
+    if hasattr(row, "__array__"):
+        return np.asanyarray(row)
+    return list(row) if isinstance(row, Iterator) else row
+
+
+def _check_dtype(part: Array, name: str) -> None:
+    """Refuse what its entries would hide once they are Python's numbers."""
+    if np.ma.is_masked(part):
+        raise ValueError(f"{name} has masked entries; drop or fill them first")
+    if part.dtype.kind in "mM":
+        raise TypeError(f"{name} has dtype {part.dtype}; pass integers or Fractions")
+    if part.dtype.kind == "f" and part.size:
+        _as_rational(part.flat[abs(part).argmax()], name)  # it may be past a narrow float's range
+
+
+def _as_rational(value: Any, name: str) -> Any:
+    if isinstance(value, float | np.floating):
+        if np.isfinite(value) and value % 1:
             raise TypeError(
                 f"{name} holds the float {value}, which need not be exact; pass "
                 "integers, or fractions such as Fraction(1, 10) or Fraction('0.1')"
             )
-        if not isinstance(value, Rational):
-            raise TypeError(f"{name} holds {value!r}; pass integers or Fractions")
+        return as_integer(value, name)
+    if not isinstance(value, Rational):
+        raise TypeError(f"{name} holds {value!r}; pass integers or Fractions")
+    return value
+
+
+def _whole(row: list[Any], name: str) -> list[int]:
+    row = [_as_rational(value, name) for value in row]
     scale = math.lcm(*(int(value.denominator) for value in row))
     return [int(value.numerator) * (scale // int(value.denominator)) for value in row]

@@ -232,7 +232,7 @@ def as_integers(array: Array, name: str) -> Array:
     if kind == "f":
         return _from_floats(array, name)
     if kind == "O":
-        values = [_from_object(value, name) for value in array.ravel().tolist()]
+        values = [as_integer(value, name) for value in array.ravel().tolist()]
         return as_result(np.array(values, dtype=object).reshape(array.shape))
     if not array.size:
         return np.empty(array.shape, np.int64)
@@ -246,13 +246,13 @@ def _from_floats(array: Array, name: str) -> Array:
     good = (abs(array) <= limit) & (array == np.rint(array))
     if not good.all():
         where = tuple(np.argwhere(~good)[0].tolist())
-        _from_object(array[where], f"{name}{list(where)}")
+        as_integer(array[where], f"{name}{list(where)}")
     if array.itemsize > 8:  # extended precision can exceed int64
         return as_integers(array.astype(object), name)
     return array.astype(np.int64)
 
 
-def _from_object(value: Any, name: str) -> int:
+def as_integer(value: Any, name: str) -> int:
     if type(value) is int:
         return value
     if isinstance(value, str | bytes):

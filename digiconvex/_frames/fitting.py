@@ -99,6 +99,23 @@ def reduced_frame(origin: Array, edges: Array, chords: Array) -> Frame:
     return Frame(origin, forward, inverse.T[:rank], normals)
 
 
+def lattice_of(equations: Array) -> Array | None:
+    """Return the integer solutions, if there are any, as homogeneous vectors.
+
+    Those are a short basis, whose vectors end in 0, and then one solution.
+    """
+    last = np.eye(1, equations.shape[1], equations.shape[1] - 1, dtype=np.int64)
+    hermite, vectors = map(from_flint, to_flint(np.vstack([equations, last]).T).hnf(transform=True))
+    is_solution = (hermite[:, :-1] == 0).all(axis=1)
+    origin, basis = np.split(vectors[is_solution], [1])
+    if origin[:, -1].tolist() != [1]:  # the Hermite form puts the least such entry first
+        return None
+    if not len(basis):
+        return origin
+    basis = from_flint(to_flint(basis).lll())
+    return np.vstack([basis, _shortened(origin, basis)])
+
+
 def _shortened(forms: Array, normals: Array) -> Array:
     """Subtract from each form the combination of normals nearest to it."""
     solution = to_flint(normals.dot(normals.T)).solve(to_flint(normals.dot(forms.T)))

@@ -2,9 +2,13 @@
 
 from typing import Any
 
+import numpy as np
+
 from .._runtime.kernel import Array
 from .._runtime.lazy import late_import
 from .arrays import exact
+
+_AT_ONCE = 1024  # vectors, as FLINT does not hear Ctrl-C
 
 
 def to_flint(matrix: Array) -> Any:
@@ -18,5 +22,11 @@ def from_flint(matrix: Any) -> Array:
 
 def first_simplex(values: Array) -> Array:
     """Index the vectors that are independent of those before them."""
-    echelon, _, rank = to_flint(values.T).rref()
-    return (from_flint(echelon)[:rank] != 0).argmax(axis=1)
+    chosen = np.empty(0, np.intp)
+    for start in range(0, len(values), _AT_ONCE):
+        numbers = np.append(chosen, np.arange(start, min(start + _AT_ONCE, len(values))))
+        echelon, _, rank = to_flint(values[numbers].T).rref()
+        chosen = numbers[(from_flint(echelon)[:rank] != 0).argmax(axis=1)]
+        if rank == values.shape[1]:
+            break
+    return chosen

@@ -10,6 +10,7 @@ from itertools import islice
 import numpy as np
 
 from .._barvinok import barvinok, dedekind
+from .._barvinok.summing import leaf_index
 from .._barvinok.todd_kernels import CELL_TERMS, SPLIT_TERMS
 from .._hull.record import HullRecord
 from .._integers.arrays import cells_of, shape_of, spread_sample
@@ -18,6 +19,8 @@ from .._polytopes.faces import FaceLattice
 from .._polytopes.polytope import Polytope
 from .._polytopes.rational import Body
 from .._runtime.tasks import Tick, Unit
+from .._search import search
+from .._search.plan_kernels import Plan
 from .._tables.ragged import gathered
 
 PRICES = {
@@ -46,6 +49,15 @@ PROGRAMMING_FROM = 6
 PROGRAMMING_DELAY = 1e8
 PROGRAMMING_COST_FACTOR = 3
 
+# A system's methods race. Pivoting needs this long to set up, and finding all vertices that long.
+PIVOTING_DELAY = 1e6
+VERTICES_DELAY = 3e6
+CAPS_DELAY = 1e8  # a triangle's integer hull takes about that, from the caps beyond its planes
+# The vertices seldom win while the planes are few, and seldom lose once there are this many for
+# each axis. The work of the side that is expected to lose counts so many times.
+MANY_PLANES = 16
+OUTSIDER_COST_FACTOR = 6
+
 _MOST_PROGRAMS = 10**7  # at some 100 µs each
 _SAMPLED_FACETS = 512
 _SAMPLED_VERTICES = 6
@@ -61,6 +73,12 @@ _FILL_POWER = 0.7
 
 def of_tick(tick: Tick) -> float:
     return PRICES[tick.unit] * tick.amount
+
+
+def of_search(plan: Plan) -> float:
+    """Estimate the least that it can cost."""
+    steps = min(search.least_steps(plan), 10**30)
+    return steps * search.step_products(plan) * PRICES[Unit.PRODUCT]
 
 
 def of_rows(polytope: Body, facets: HullRecord) -> float:
@@ -133,7 +151,7 @@ def _terms(log_index: float, dimension: int, primes: int) -> float:
     """Return the terms that a cone takes, split level by level."""
     cones = 1.0
     total = 0.0
-    while log_index > math.log(barvinok.leaf_index(dimension)) and cones < 1e100:
+    while log_index > math.log(leaf_index(dimension)) and cones < 1e100:
         total += cones * SPLIT_TERMS * dimension**2
         cones = cones * dimension
         log_index = log_index * (1 - 1 / dimension) + math.log(_SHRINKAGE)

@@ -12,7 +12,6 @@ from .._frames.frame import Frame
 from .._hull.record import HullRecord
 from .._integers.arrays import Box, exact, magnitude, multiply, narrowed, primitive, spread_sample
 from .._integers.matrices import first_simplex, from_flint, to_flint
-from .._runtime.digits import spelled_point
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, Tick, Unit
 from .._tables.sorting import sorted_points
@@ -116,7 +115,7 @@ def _eliminated(hull: HullRecord, projected: Array) -> Task[HullRecord]:
 
 
 def solve(planes: Array, equations: Array) -> Task[Solutions]:
-    """Find the vertices, as the facets of the cone that the planes span.
+    """Find the vertices of a bounded system, as the facets of the cone that the planes span.
 
     That cone holds lines if the system is flat or empty, so it is found as part of a polytope: its
     facets are those through the origin of the hull of the planes and the origin.
@@ -136,11 +135,6 @@ def solve(planes: Array, equations: Array) -> Task[Solutions]:
     rays = _primitive(multiply(dual_planes[is_ray, :-1], space.backward))
     if not rays[:, -1].any():
         return Solutions(origin[:0], origin[:0], np.empty((0, 2), np.int64))
-    # The body goes on along a line that every plane holds, or along a ray with t = 0.
-    endless = [*multiply(dual.frame.normals, space.backward), *rays[rays[:, -1] == 0]]
-    if endless:
-        direction = spelled_point(tuple(endless[0][:-1].tolist()))
-        raise ValueError(f"the inequalities are unbounded in the direction {direction}")
     # By duality, the points on a facet through the origin are the planes on that vertex.
     facets = hull.member_facets()
     vertex_of = np.cumsum(is_ray) - 1

@@ -1,4 +1,5 @@
-"""Exact linear programming on the hull of some points, which needs no list of its facets.
+"""Exact linear programming, which needs no list of facets or of vertices.
 
-This is the paper's InConvexHull, of section 3.2.
+`oracle` works on the hull of some points: it is the paper's InConvexHull, of section 3.2. `tableau`
+works on the solutions of some inequalities.
 """

@@ -16,3 +16,4 @@ NOT_CONVEX = -6  # a missing point has turned up
 WAITING = -7  # no kernel has taken the set yet
 PAUSED = -8  # a slice of work is spent: call again
 FULL = -9  # some array is too small: call again with larger ones
+UNBOUNDED = -10  # a linear program has no optimum

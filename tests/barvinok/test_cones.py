@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
-from digiconvex._barvinok import barvinok
+from digiconvex._barvinok import summing
 
 from .. import oracle, samples
 from ..samples import rows
@@ -12,7 +12,7 @@ from ..samples import rows
 
 @pytest.mark.parametrize("dimension", [2, 3, 4])
 def test_splitting_down_to_index_1(dimension, monkeypatch):
-    monkeypatch.setattr(barvinok, "leaf_index", lambda _: 1)
+    monkeypatch.setattr(summing, "leaf_index", lambda _: 1)
     monkeypatch.setattr("digiconvex._barvinok.bisection.LEAF_CELLS", 20)
     rng = np.random.default_rng(dimension)
     for _ in range(60 // dimension**2):
@@ -55,7 +55,7 @@ def test_against_the_edge_formula_on_both_sides_of_a_machine_index(bits):
 
 def test_a_prime_that_divides_the_form_is_left_out(monkeypatch):
     points, primes = np.array([(0, 0), (1009, 1), (3, 700)]), [11, 2**31 - 1, 1_000_000_007]
-    monkeypatch.setattr(barvinok, "_prime", lambda bits, rank: primes[rank])
+    monkeypatch.setattr(summing, "_prime", lambda bits, rank: primes[rank])
     for shift in range(22):  # every residue of the index modulo 11 comes up
         points[2, 0] += 1
         assert dc.count_lattice_points(points, method="barvinok") == dc.count_lattice_points(

@@ -15,7 +15,7 @@ from digiconvex._runtime.tasks import finish
 
 from .. import oracle
 
-METHODS = ["auto", "rows", "barvinok"]
+METHODS = ["auto", "search", "rows", "barvinok"]
 REACH = 3
 
 
@@ -93,7 +93,7 @@ def test_a_far_and_sheared_copy_has_the_same_points(seed):
 
     body = dc.Inequalities(moved(rows), moved(equations))
     points = oracle.solutions(rows, equations, REACH)
-    for method in METHODS:
+    for method in ("auto", "rows", "barvinok"):  # the search keeps the axes, whose box is vast
         assert dc.count_lattice_points(body, method=method) == len(points)
     listed = dc.lattice_points(body)
     assert sorted(as_list(listed.astype(object) @ shear.T + shift)) == points
@@ -111,7 +111,7 @@ def test_simplices_that_only_one_method_can_count(size, bound):
 def test_a_body_that_is_sheared_along_every_axis_gets_a_tight_box():
     forms = np.triu(np.array([[(-(10**6)) ** abs(j - i) for j in range(6)] for i in range(6)]))
     body = dc.Inequalities([*([*-form, 0] for form in forms), [*forms.sum(axis=0), 3]])
-    low, high = finish(as_system(body).polytope()).box
+    low, high = finish(finish(as_system(body).bounded()).polytope()).box
     assert max(np.subtract(high, low)) <= 6
     assert len(dc.lattice_points(body)) == math.comb(9, 3)
 
@@ -186,7 +186,12 @@ def test_an_empty_system_need_not_bound_every_axis(rows, equations):
     ("rows", "equations", "error", "cause"),
     [
         ([[1, 0.1]], None, TypeError, "Fraction"),
-        (np.ones((2, 2)), None, TypeError, "float"),
+        (np.full((2, 2), 0.5), None, TypeError, "float"),
+        ([[1, 2.0**54]], None, ValueError, "may have been rounded"),
+        (np.array([[1, 2**25]], np.float32), None, ValueError, "range .2.24. of float32"),
+        ([np.array([1, 2**25], np.float32)], None, ValueError, "range .2.24. of float32"),
+        ([[1, math.nan]], None, ValueError, "NaN"),
+        ([[1, math.inf]], None, ValueError, "infinity"),
         ([[1, "1/2"]], None, TypeError, "integers or Fractions"),
         ([[1, 2], [1]], None, ValueError, "one length"),
         ([1, 2], None, ValueError, "table of rows"),

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._api.inequalities import Inequalities, as_rows, as_system
+from ..._api.inequalities import Inequalities, as_rows, as_system, bounding_rows
 from ..._polytopes.rational import least_dilation
 from ..._runtime.kernel import Array
 from ..._runtime.tasks import finish
 from ..options import doubt
 from .normaliz_syntax import NO_ORTHANT, Input, parse
-from .rows import Polytope, as_upper_bounds, from_vertices, hull_inequalities
+from .rows import Polytope, as_upper_bounds, from_vertices
 
 SIGNATURE = rb"\bamb_space\s+(auto|\d)"
 # Normaliz 2 begins with two sizes, and names a matrix's type below it.
@@ -109,8 +109,8 @@ def _intersection(vertices: Array | None, constraints: _Constraints) -> Polytope
         return Inequalities(rows, equations)
     if not (len(rows) or len(equations)) or (vertices[:, -1] <= 0).any():
         return from_vertices(vertices[:, :-1], vertices[:, -1:], "Normaliz")
-    hull = hull_inequalities(vertices)
-    return Inequalities(np.vstack([hull.rows, rows]), np.vstack([hull.equations, equations]))
+    own_rows, own_equations = bounding_rows(vertices)
+    return Inequalities(np.vstack([own_rows, rows]), np.vstack([own_equations, equations]))
 
 
 def _from_polytope(file: Input) -> Polytope:
@@ -159,7 +159,7 @@ def _from_graded_cone(file: Input) -> Polytope:
     if "cone" in file.blocks and not any(map(len, _constraints(file))):
         vertices = _rays_at(file.blocks["cone"], grading, 1)
     else:
-        vertices = finish(as_system(section).solutions()).vertices
+        vertices = finish(as_system(section).vertices())
     if not len(vertices):
         if "cone" not in file.blocks and _has_points(_section(file, grading, -1)):
             raise ValueError("the grading of this Normaliz file is positive nowhere on its cone")

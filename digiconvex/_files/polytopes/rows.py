@@ -7,12 +7,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ..._api.inequalities import Inequalities, as_rows
+from ..._api.inequalities import Inequalities, bounding_rows
 from ..._integers.arrays import as_result, exact
-from ..._polytopes.rational import bounding
 from ..._runtime.digits import parsed
 from ..._runtime.kernel import Array
-from ..._runtime.tasks import finish
 from ..fields import short
 
 Polytope: TypeAlias = Array | Inequalities
@@ -47,14 +45,7 @@ def from_vertices(numerators: Array, denominators: Array, program: str) -> Polyt
         raise ValueError(f"this {program} file has rays, so its polyhedron is not bounded")
     if not (numerators % denominators).any():
         return numerators // denominators
-    return hull_inequalities(np.hstack([numerators, denominators]))
-
-
-def hull_inequalities(vertices: Array) -> Inequalities:
-    """Return the inequalities of the hull of vertices that end in their denominators."""
-    planes, equations = finish(bounding(as_rows(vertices, "the vertices")))
-    signs = exact([1] * (vertices.shape[1] - 1) + [-1])
-    return Inequalities(planes * signs, equations * signs)
+    return Inequalities(*bounding_rows(np.hstack([numerators, denominators])))
 
 
 def as_upper_bounds(rows: Array) -> Array:

@@ -197,8 +197,7 @@ def _readings_of(matrix: Array) -> list[str]:
 
 
 def _is_polytope(inequalities: Inequalities) -> bool:
-    system = as_system(inequalities)
-    return finish(system.is_bounded()) and finish(system.is_solvable())
+    return finish(as_system(inequalities).is_polytope())
 
 
 def _is_solid(matrix: Array) -> bool:

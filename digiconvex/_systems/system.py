@@ -1,0 +1,127 @@
+"""A system of planes and equations, and what its real solutions are like."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .._integers.arrays import Box, exact, narrowed
+from .._polytopes import rational
+from .._polytopes.rational import RationalPolytope
+from .._programming.tableau import Tableau, UnboundedError
+from .._runtime.digits import spelled
+from .._runtime.kernel import Array
+from .._runtime.tasks import Task, unmeasured
+from .._search.box_kernels import propagate
+
+
+class System(NamedTuple):
+    """The points x with plane·(x, 1) ≤ 0 and equation·(x, 1) = 0. Both tables are `narrowed`."""
+
+    planes: Array
+    equations: Array
+
+    @property
+    def dimension(self) -> int:
+        return self.planes.shape[1] - 1
+
+    def half_spaces(self) -> Array:
+        """Return the planes, and two for each equation."""
+        return np.concatenate([self.planes, self.equations, -self.equations])
+
+    def nothing(self) -> Array:
+        return np.empty((0, self.dimension), np.int64)
+
+    def bounded(self) -> Task["BoundedSystem | None"]:
+        """Return it with a box, or perhaps None if it has no real solution.
+
+        Raise UnboundedError if its real solutions are, even if none is a lattice point.
+        """
+        planes = self.half_spaces()
+        if not planes.dtype.hasobject:
+            corners, is_found = propagate(planes)
+            if is_found:
+                return BoundedSystem(self, tuple(corners.tolist()))
+        if not (tableau := (yield from Tableau.of(planes))):
+            return None
+        return BoundedSystem(self, (yield from tableau.extent())[0])
+
+    def is_solvable(self) -> Task[bool]:
+        return (yield from Tableau.of(self.half_spaces())) is not None
+
+    def is_polytope(self) -> Task[bool]:
+        """Tell whether it has real solutions, and they are bounded."""
+        try:
+            return (yield from self.bounded()) is not None and (yield from self.is_solvable())
+        except UnboundedError:
+            return False
+
+    def vertices(self) -> Task[Array]:
+        """Return them as primitive homogeneous vectors."""
+        bounded = yield from self.bounded()
+        return (yield from bounded.solutions()).vertices if bounded else self.planes[:0]
+
+    def lattice_vertices(self) -> Task[Array]:
+        found = yield from self.vertices()
+        if len(others := found[found[:, -1] > 1]):
+            *numerators, denominator = map(spelled, others[0].tolist())
+            raise ValueError(
+                f"the vertex ({', '.join(numerators)})/{denominator} is not a lattice point, so "
+                "no polynomial need count the dilates; for the integer hull, pass "
+                "convex_hull(…).vertices"
+            )
+        return found[:, :-1]
+
+
+class BoundedSystem(NamedTuple):
+    """A system whose real solutions are bounded, and a box that holds its lattice points."""
+
+    system: System
+    box: Box
+
+    def solutions(self) -> Task[rational.Solutions]:
+        return (yield from unmeasured(rational.solve(*map(exact, self.system))))
+
+    def polytope(self) -> Task[RationalPolytope | None]:
+        return (yield from rational.fitted((yield from self.solutions())))
+
+    def with_plane(self, plane: Array) -> "BoundedSystem":
+        planes = narrowed(np.vstack([self.system.planes, plane]))
+        return BoundedSystem(System(planes, self.system.equations), self.box)
+
+    def interior(self) -> Task["BoundedSystem"]:
+        """Return the system of the lattice points in the relative interior."""
+        planes, equations = self.system
+        if not (tableau := (yield from Tableau.of(self.system.half_spaces()))):
+            return self
+        is_strict = ~(yield from tableau.equations())[: len(planes)]
+        planes = planes.copy()
+        planes[is_strict, -1] += 1  # on integers, h < 0 means h + 1 ≤ 0
+        return BoundedSystem(System(narrowed(planes), equations), self.box)
+
+    def parts(self) -> Iterator["BoundedSystem"]:
+        """Yield the systems that it is the product of, those with fewer axes first."""
+        groups = _linked_axes(self.system.half_spaces())
+        if len(groups) == 1:
+            yield self
+            return
+        for axes in sorted(groups, key=len):
+            low, high = ([corner[axis] for axis in axes] for corner in self.box)
+            yield BoundedSystem(System(*(_only(own, axes) for own in self.system)), (low, high))
+
+
+def _linked_axes(planes: Array) -> list[list[int]]:
+    """Group the axes so that each plane slopes within one group. Sets of axes are bits here."""
+    size = planes.shape[1] - 1
+    groups = [1 << axis for axis in range(size)]
+    for used in set((planes[:, :-1] != 0).dot(groups).tolist()):
+        if used.bit_count() > 1:
+            joined = sum(group for group in groups if group & used)
+            groups = [group for group in groups if not group & used] + [joined]
+    return [[axis for axis in range(size) if group >> axis & 1] for group in groups]
+
+
+def _only(planes: Array, axes: list[int]) -> Array:
+    """Keep the planes that slope along no other axis, and drop the other columns."""
+    own = planes[:, [*axes, -1]]
+    return narrowed(own[(own != 0).sum(axis=1) == (planes != 0).sum(axis=1)])
