@@ -15,6 +15,7 @@ from .._files.options import FORMATS, Options
 from .._files.reader import opened
 from .._methods.counting import TESTING_METHODS
 from .._precompile import precompile
+from .._systems.choice import SYSTEM_METHODS
 from .output import show
 from .table import TableFile
 from .terminal import complain
@@ -23,6 +24,7 @@ _CONVEX = 0
 _NOT_CONVEX = 1
 _ERROR = 2
 _INTERRUPTED = 130
+_METHODS = tuple(dict.fromkeys(TESTING_METHODS + SYSTEM_METHODS))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -70,9 +72,10 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("files", nargs="*", metavar="FILE", help="a table, vertex list, array or image; - is stdin")
     add("--json", action="store_true", help="print one JSON object per set")
     add("--columns", type=_columns, metavar="A,B", help="coordinates, by name or position from 0")
-    add("--method", choices=TESTING_METHODS, default="auto", help="the test to run")
+    add("--method", choices=_METHODS, default="auto", help="the test to run")
     add("--missing", type=Path, metavar="OUT.csv", help="write the missing points")
-    add("--limit", type=int, metavar="N", help="write at most N missing points")
+    add("--list", type=Path, metavar="OUT.csv", help="write the lattice points of hull or polytope")
+    add("--limit", type=int, metavar="N", help="write at most N points to each of those")
     add("--plot", type=Path, metavar="OUT.png", help="draw the set, its hull and what is missing")
     add("--regions", dest="labels", action="store_true", help="test each region of a label image")
     add("--objects", action="store_true", help="take the connected parts as the regions")
@@ -93,10 +96,11 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
     add("--precompile", action="store_true", help="compile and cache all kernels now")
     # Flags may be abbreviated, and newer ones must not make that ambiguous.
     add("--p", dest="plot", type=Path, help=argparse.SUPPRESS)
-    add("--me", dest="method", choices=TESTING_METHODS, default="auto", help=argparse.SUPPRESS)
+    add("--me", dest="method", choices=_METHODS, default="auto", help=argparse.SUPPRESS)
     add("--s", "--sp", dest="split", action="store_const", const=True, help=argparse.SUPPRESS)
     add("--c", "--co", dest="columns", type=_columns, help=argparse.SUPPRESS)
     add("--mi", dest="missing", type=Path, help=argparse.SUPPRESS)
+    add("--l", "--li", dest="limit", type=int, help=argparse.SUPPRESS)
     add("--version", action="version", version=f"digiconvex {__version__}")
     words = sys.argv[1:] if arguments is None else arguments
     words = ["--corners" if word == "--padded=corners" else word for word in words]
@@ -122,10 +126,13 @@ def _conflict_among(options: argparse.Namespace) -> str | None:
         return "--min-depth goes with --concavities"
     if options.min_depth is not None and not options.min_depth >= 0:
         return "--min-depth must be 0 or more"
-    if (options.missing or options.plot) and len(options.files) > 1:
-        return "--missing and --plot take one file"
-    if options.missing and options.labels:
-        return "--missing takes one set, without --regions, --objects, --measure or --concavities"
+    listing = "--missing" if options.missing else "--list" if options.list else None
+    if (listing or options.plot) and len(options.files) > 1:
+        return "--list, --missing and --plot take one file"
+    if listing and options.labels:
+        return f"{listing} takes one set, without --regions, --objects, --measure or --concavities"
+    if options.list and options.padded:
+        return "--list writes the hull of the points themselves, without --padded or --corners"
     if options.padded and not options.count:
         flag = "--corners" if options.corners else "--padded"
         return f"{flag} is a way to count, so it does not go with --no-count"
@@ -133,9 +140,10 @@ def _conflict_among(options: argparse.Namespace) -> str | None:
         return "--regions has no choice of --method"
     if options.labels and not options.count:
         return "--regions always counts"
-    if options.limit is not None and not options.missing:
-        return "--limit goes with --missing"
-    outputs = [path.resolve() for path in (options.missing, options.plot, options.table) if path]
+    if options.limit is not None and not listing:
+        return "--limit goes with --missing or --list"
+    paths = (options.missing, options.list, options.plot, options.table)
+    outputs = [path.resolve() for path in paths if path]
     inputs = {Path(name).resolve() for name in options.files} if outputs else set()
     if len(set(outputs) - inputs) < len(outputs):
         return "an output would overwrite the input or the other output"

@@ -3,13 +3,14 @@
 import csv
 import json
 from argparse import Namespace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .._api.batch import count_batch
 from .._api.convexity import check
-from .._api.counting import count_lattice_points, missing_points
+from .._api.counting import count_lattice_points, lattice_points, missing_points
 from .._api.inequalities import Inequalities
 from .._api.regions import check_regions
 from .._api.report import Report
@@ -34,8 +35,8 @@ _COUNTS = ("n_lattice_points", "n_missing", "solidity")
 
 def show(name: str, entries: Entries, options: Namespace) -> bool:
     """Print the results for one file, and tell whether all its sets are convex."""
-    if len(entries) > 1 and (options.missing or options.plot):
-        raise ValueError(f"--missing and --plot take one set, and it holds {len(entries)}")
+    if len(entries) > 1 and (options.missing or options.list or options.plot):
+        raise ValueError(f"--list, --missing and --plot take one set, and it holds {len(entries)}")
     if options.split and not entries[0][0]:
         warn(name, {}, "--split finds no axis of time, channel or scene; name one with --axes")
     if any(isinstance(own, Inequalities) for _, own in entries):
@@ -45,23 +46,31 @@ def show(name: str, entries: Entries, options: Namespace) -> bool:
         return show_regions(name, entries, options)
     if options.padded and entries[0][1].dtype != bool:
         raise ValueError("--padded is for pixels, and it lists points; --mask reads it as an image")
-    if "set" in entries[0][0] and options.method == "auto":
+    if "set" in entries[0][0] and options.method == "auto" and not options.list:
         return _show_batch(name, entries, options)
     verdicts = [_show_set(name, place, points, options) for place, points in entries]
     return all(verdicts)
 
 
 def _show_either(name: str, place: dict[str, int], own: Any, options: Namespace) -> bool:
-    """Inequalities get a count alone, as the points that satisfy them are always convex."""
-    if options.missing or options.plot or options.labels or options.padded or not options.count:
-        raise ValueError("it gives inequalities or rational vertices, which can only be counted")
+    """Inequalities get no verdict, as the points that satisfy them are always convex."""
+    is_idle = not (options.count or options.list)
+    if options.missing or options.plot or options.labels or options.padded or is_idle:
+        raise ValueError(
+            "it gives inequalities or rational vertices, which can only be counted or listed"
+        )
     if not isinstance(own, Inequalities):
         return _show_set(name, place, own, options)
-    total = count_lattice_points(own, method=options.method)
+    facts = place | {"dimension": own.dimension}
+    what = "a polytope"
+    if options.count:
+        facts["n_lattice_points"] = count_lattice_points(own, method=options.method)
+        what = f"{facts['n_lattice_points']:,} lattice points"
     if options.json or options.table:
-        _give_facts(name, place | {"dimension": own.dimension, "n_lattice_points": total}, options)
+        _give_facts(name, facts, options)
     else:
-        print(f"{title_of(name, place)}: {total:,} lattice points in Z^{own.dimension}", flush=True)
+        print(f"{title_of(name, place)}: {what} in Z^{own.dimension}", flush=True)
+    _write_lists(own, options)
     return True
 
 
@@ -76,11 +85,7 @@ def _show_set(name: str, place: dict[str, int], points: Any, options: Namespace)
         _give_facts(name, place | facts | padded, options)
     else:
         _print_as_found(title_of(name, place), report, options.count, padded)
-    if options.missing:
-        method: Any = "auto" if options.method == "quickhull" else options.method
-        missing = missing_points(points, limit=options.limit, method=method)
-        with options.missing.open("w", newline="") as file:
-            _write_points(file, missing)
+    _write_lists(points, options)
     if options.plot:
         save_plot(report.plot, report.dimension == 3, options.plot)
     return report.convex
@@ -136,7 +141,16 @@ def _show_batch(name: str, entries: Entries, options: Namespace) -> bool:
     return all(row["convex"] for row in rows)
 
 
-def _write_points(file: Any, points: Array) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    for start in range(0, len(points), 1 << 16):
-        writer.writerows(points[start : start + (1 << 16)].tolist())
+def _write_lists(body: Any, options: Namespace) -> None:
+    method: Any = "auto" if options.method == "quickhull" else options.method
+    if options.missing:
+        _write_points(options.missing, missing_points(body, limit=options.limit, method=method))
+    if options.list:
+        _write_points(options.list, lattice_points(body, limit=options.limit, method=method))
+
+
+def _write_points(path: Path, points: Array) -> None:
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for start in range(0, len(points), 1 << 16):
+            writer.writerows(points[start : start + (1 << 16)].tolist())
