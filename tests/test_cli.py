@@ -101,6 +101,8 @@ def test_regions(capsys):
         (["full.csv", "--missing", "full.csv"], 2, "overwrite"),
         (["full.csv", "holed.csv", "--plot", "out.png"], 2, "one file"),
         (["full.csv", "--limit", "3"], 2, "goes with --missing"),
+        (["full.csv", "--list", "full.csv"], 2, "overwrite"),
+        (["labels.npy", "--regions", "--list", "all.csv"], 2, "--list takes one set"),
         (["labels.npy", "--regions", "--spacing", "2"], 2, "goes with --measure"),
         (["labels.npy", "--regions", "--method", "scan"], 2, "no choice"),
     ],
@@ -223,3 +225,17 @@ def test_wildcards_on_windows(tmp_path, capsys, monkeypatch):
     files = [json.loads(line)["file"] for line in capsys.readouterr().out.splitlines()]
     assert files == [str(folder / name) for name in ("a.csv", "b.csv")]
     assert main([str(folder / "*.none")]) == 2
+
+
+def test_list_writes_the_lattice_points_of_a_hull_or_a_polytope(capsys):
+    assert main(["holed.csv", "--list", "all.csv", "--missing", "gaps.csv"]) == 1
+    assert Path("all.csv").read_text() == "0,0\n1,0\n2,0\n3,0\n"
+    assert Path("gaps.csv").read_text() == "1,0\n2,0\n"
+    Path("half.ine").write_text("H-representation\nbegin\n2 2 rational\n0 1\n5/2 -1\nend\n")
+    for flags in ([], ["--method", "search"], ["--no-count"]):
+        assert main(["half.ine", "--list", "all.csv", *flags]) == 0
+        assert Path("all.csv").read_text() == "0\n1\n2\n"
+    assert "3 lattice points" in capsys.readouterr().out
+    for limit in ("--limit", "--li", "--l"):
+        assert main(["half.ine", "--list", "some.csv", limit, "2"]) == 0
+        assert len(Path("some.csv").read_text().split()) == 2

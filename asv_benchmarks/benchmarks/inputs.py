@@ -22,6 +22,9 @@ POLYTOPES = [
 
 # Systems of inequalities, and their variables.
 SYSTEMS = {"3x4 tables": 12, "4x4 tables with equal sums": 16, "a knapsack": 6, "cuts in 5D": 5}
+# Those with far more vertices.
+BOXED_SYSTEMS = {"a 0/1 knapsack": 18, "the 0/1 cube": 20, "a box of side 1e6": 12, "digits": 12}
+LONG_TRIANGLE = [[-1, 0, 0], [0, -1, 0], [12223, 36674, 36674 * 10**8 + 1]]
 
 
 def ball_mask(radius, dimension):
@@ -79,15 +82,33 @@ def polytope(index):
     return np.rint(points * (reach / np.linalg.norm(points, axis=1))[:, None]).astype(np.int64)
 
 
+def box(size, top):
+    """Return the rows of 0 ≤ x, and then those of x ≤ top."""
+    axes = np.eye(size, dtype=np.int64)
+    return np.column_stack([np.vstack([-axes, axes]), np.repeat([0, top], size)])
+
+
+def margins(cells):
+    """Return the equations that give a table the sums of this one."""
+    across, down = (np.eye(side, dtype=int) for side in cells.shape)
+    lines = np.vstack([np.repeat(across, len(down), axis=1), np.tile(down, len(across))])
+    return np.column_stack([lines, lines @ cells.ravel()])
+
+
 def system(name):
-    """Return the rows and the equations of one of SYSTEMS."""
-    rng, size = np.random.default_rng(0), SYSTEMS[name]
+    """Return the rows and the equations of one of SYSTEMS or BOXED_SYSTEMS."""
+    rng, size = np.random.default_rng(0), (SYSTEMS | BOXED_SYSTEMS)[name]
     orthant = -np.eye(size, size + 1, dtype=np.int64)
+    if name == "a 0/1 knapsack":
+        weights = rng.integers(1, 30, size)
+        return [*box(size, 1), [*weights, weights.sum() // 3]], None
+    if name == "digits":
+        return box(size, 9), [[1] * size + [50]]
+    if name in BOXED_SYSTEMS:
+        return box(size, 1 if "0/1" in name else 10**6), None
     if "tables" in name:
-        across, down = np.eye(size // 4, dtype=int), np.eye(4, dtype=int)
-        lines = np.vstack([np.repeat(across, 4, axis=1), np.tile(down, size // 4)])
         table = np.full(size, 1000) if "equal" in name else rng.integers(1, 10**4, size)
-        return orthant, np.column_stack([lines, lines @ table])
+        return orthant, margins(table.reshape(-1, 4))
     if name == "a knapsack":
         return orthant, [[*rng.integers(10**3, 10**4, size), 10**10]]
     cuts = np.column_stack([rng.integers(1, 20, (4, size)), rng.integers(10**6, 2 * 10**6, 4)])

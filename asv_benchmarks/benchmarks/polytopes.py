@@ -1,5 +1,7 @@
 """Counting without listing."""
 
+from fractions import Fraction
+
 import digiconvex as dc
 
 from . import inputs
@@ -40,3 +42,23 @@ class Systems(Benchmark):
 
     def time_count_lattice_points(self, name):
         dc.count_lattice_points(newer("Inequalities")(*self.system))
+
+
+class WithoutVertices(Benchmark):
+    def setup(self):
+        self.inequalities = newer("Inequalities")
+        # Commits without this would find all the vertices, for minutes.
+        self.from_vertices = newer("from_vertices", self.inequalities)
+
+    def time_count_lattice_points(self):
+        for name in inputs.BOXED_SYSTEMS:
+            dc.count_lattice_points(self.inequalities(*inputs.system(name)))
+
+    def time_lattice_points(self):
+        dc.lattice_points(self.inequalities(*inputs.system("a 0/1 knapsack")))
+
+    def time_convex_hull(self):
+        dc.convex_hull(self.inequalities(inputs.LONG_TRIANGLE))
+
+    def time_from_vertices(self):
+        self.from_vertices(inputs.polytope(1).astype(object) * Fraction(1, 7))

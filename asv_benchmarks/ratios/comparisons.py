@@ -100,13 +100,6 @@ def latte_over_barvinok(points):
     return side_by_side(latte, ours)
 
 
-def latte_over_inequalities(name):
-    body = dc.Inequalities(*inputs.system(name))
-    latte, ours = partial(peers.latte_solutions, body), partial(dc.count_lattice_points, body)
-    assert ours() == latte()
-    return side_by_side(latte, ours)
-
-
 def normaliz_over_h_star(dimension, size):
     points = inputs.binary_polytope(dimension, size)
     normaliz, ours = partial(peers.normaliz_h_star, points), partial(dc.h_star_vector, points)

@@ -63,6 +63,20 @@ def normaliz_count(points):
     return Cone(polytope=points.tolist()).NumberLatticePoints()
 
 
+def normaliz_cone(rows, equations):
+    from PyNormaliz import Cone
+
+    def flipped(table):
+        return [[*(-value for value in a), b] for *a, b in table]
+
+    given = {"inhom_equations": flipped(equations)} if equations else {}
+    return Cone(inhom_inequalities=flipped(rows), **given)
+
+
+def normaliz_solutions(body):
+    return normaliz_cone(body.rows.tolist(), body.equations.tolist()).NumberLatticePoints()
+
+
 def normaliz_h_star(points):
     from PyNormaliz import Cone
 
@@ -79,18 +93,17 @@ def latte_count(points):
     return _latte([[1, *point] for point in points], "--vrep")
 
 
-def latte_solutions(body):
+def latte_solutions(body, timeout=None):
     """Take `Inequalities`. LattE puts the bound first, and lists which rows are equations."""
     rows = [
         [b, *(-value for value in a)] for *a, b in np.vstack([body.equations, body.rows]).tolist()
     ]
     count = len(body.equations)
-    return _latte(
-        rows, tail=" ".join(map(str, ["linearity", count, *range(1, count + 1)])) * bool(count)
-    )
+    tail = " ".join(map(str, ["linearity", count, *range(1, count + 1)])) * bool(count)
+    return _latte(rows, tail=tail, timeout=timeout)
 
 
-def _latte(rows, *flags, tail=""):
+def _latte(rows, *flags, tail="", timeout=None):
     """Run LattE's `count` from the PyPI package passagemath-latte-4ti2."""
     program = Path(distribution("passagemath-latte-4ti2").locate_file("sage_wheels/bin/count"))
     options = [*flags, "--irrational-primal", "--exponential", "--maxdet=200"]
@@ -99,7 +112,9 @@ def _latte(rows, *flags, tail=""):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "polytope").write_text("\n".join(lines) + "\n")
         command = [program, *options, "polytope"]
-        subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True)
+        subprocess.run(
+            command, cwd=folder, env=env, capture_output=True, check=True, timeout=timeout
+        )
         return int(Path(folder, "numOfLatticePoints").read_text())
 
 

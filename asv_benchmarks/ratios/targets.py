@@ -8,7 +8,7 @@ import digiconvex as dc
 
 from ..benchmarks import inputs
 from . import comparisons as c
-from . import images, random_sets
+from . import images, peers, random_sets, systems
 
 
 class Target(NamedTuple):
@@ -105,8 +105,23 @@ TARGETS = {
         for i, (d, size, reach) in enumerate(inputs.POLYTOPES)
     },
     **{
-        f"inequalities, {name}: LattE / ours": least(1, c.latte_over_inequalities, name)
-        for name in inputs.SYSTEMS
+        f"inequalities, {name}: LattE / ours": least(
+            1, systems.peer_over_count, peers.latte_solutions, name
+        )
+        for name in (*inputs.SYSTEMS, "a box of side 1e6", "digits")
+    },
+    **{
+        f"inequalities, {name}: Normaliz / ours": least(
+            1, systems.peer_over_count, peers.normaliz_solutions, name
+        )
+        for name in ("a 0/1 knapsack", "the 0/1 cube")
+    },
+    "inequalities, a small list: Normaliz / ours": least(1, systems.normaliz_over_list),
+    "inequalities, unbounded in 9D: ours / 1 s": most(1, systems.refusal_over_a_second),
+    "inequalities, an integer hull: ours / 5 s": most(1, systems.integer_hull_over_five_seconds),
+    **{
+        f"random systems, {name}: peer / ours": least(bound, systems.peer_over_random, percentile)
+        for name, percentile, bound in (("least", 0, 0.3), ("a tenth up", 10, 1), ("median", 50, 5))
     },
     **{
         f"h*, {size} binary points in {d}D: Normaliz / ours": least(

@@ -41,7 +41,7 @@ def count(planes: Array, box: Box) -> Task[int]:
 def _all_roots(planes: Array, start: Tableau) -> Iterator[Roots]:
     # The planes on the first vertex come last. They move out least, so it stays a vertex.
     size = len(start.tight)
-    is_other = start.table[: len(planes)].any(axis=1)
+    is_other = np.count_nonzero(start.table[: len(planes)], axis=1) > 0
     is_other[start.tight] = False
     order = np.append(is_other.nonzero()[0], start.tight)
     goal = -start.table[start.tight].sum(axis=0)

@@ -83,8 +83,8 @@ def _cones(roots: Roots) -> Array:
     denominators = roots.apexes[:, -1:]
     most = max(size * magnitude(roots.inverses) * magnitude(denominators), magnitude(roots.indices))
     dtype = dtype_for(most)
-    inverses = roots.inverses.astype(dtype)
-    remainders = (roots.apexes[:, :-1] % denominators).astype(dtype)
+    inverses: Array = roots.inverses.astype(dtype)
+    remainders: Array = (roots.apexes[:, :-1] % denominators).astype(dtype)
     places = -(inverses * remainders[:, None]).sum(axis=2) - roots.is_open
     cones: Array = np.zeros((count, size + 2, max(size, 3)), dtype)
     cones[:, :size, :size] = inverses.swapaxes(1, 2)

@@ -10,7 +10,7 @@ from .._runtime.digits import spelled_point
 from .._runtime.kernel import SLICE, Array
 from .._runtime.status import PAUSED, UNBOUNDED
 from .._runtime.tasks import Task, Tick, Unit
-from .tableau_kernels import climb, determinant, pivot, rising_column
+from .tableau_kernels import climb, determinant, meet_planes, pivot, rising_column
 
 _PRODUCTS_PER_CALL = 4000
 _OBJECTS_PER_ENTRY = 6
@@ -20,6 +20,8 @@ _WIDE_SLICE = 200_000  # entries that are Python integers
 
 class UnboundedError(ValueError):
     """Some real solutions go on without end."""
+
+    direction: Array
 
 
 class Tableau(NamedTuple):
@@ -34,7 +36,7 @@ class Tableau(NamedTuple):
         size = planes.shape[1] - 1
         lines = np.vstack([-planes, np.eye(size, size + 1, dtype=planes.dtype)])
         # Sums of d lines must fit too.
-        table = lines.astype(dtype_for(size * _greatest_minor(lines)))
+        table: Array = lines.astype(dtype_for(size * _greatest_minor(lines)))
         tableau = cls(table, np.arange(len(planes), len(lines)))
         for column in range(size):
             # If no plane slopes along a column, a coordinate stays tight there for good.
@@ -42,10 +44,12 @@ class Tableau(NamedTuple):
             if len(sloping):
                 pivot(*tableau, sloping[0], column)
                 yield tableau.tick(1)
-        while (tableau.slacks < 0).any():
-            if not (yield from tableau._mend(int(tableau.slacks.argmin()))):
-                return None
-        return tableau
+        goals = tableau.tight.copy()
+        status = PAUSED
+        while status == PAUSED:
+            status, pivots = meet_planes(*tableau, goals, tableau.most_pivots)
+            yield tableau.tick(pivots)
+        return tableau if (tableau.slacks >= 0).all() else None
 
     @property
     def slacks(self) -> Array:
@@ -78,12 +82,6 @@ class Tableau(NamedTuple):
             yield self.tick(pivots)
         return status == UNBOUNDED
 
-    def _mend(self, line: int) -> Task[bool]:
-        """Meet one more plane and keep those that are met, if that can be done."""
-        if (yield from self._climb(line, 1, stops_above_0=True)):
-            pivot(*self, line, rising_column(*self, line, 1))
-        return bool(self.slacks[line] >= 0)
-
     def extent(self) -> Task[tuple[Box, list[int]]]:
         """Return the box of the lattice points that could be solutions, and one near the middle.
 
@@ -91,7 +89,7 @@ class Tableau(NamedTuple):
         """
         first = len(self.slacks)
         for column in (self.tight >= first).nonzero()[0]:
-            raise self._unbounded(column)
+            raise self._unbounded(int(column))
         ends: dict[int, list[int]] = {-1: [], 1: []}
         visited = []
         for sign, found in ends.items():
@@ -110,8 +108,11 @@ class Tableau(NamedTuple):
         return int(self.slacks[line] // determinant(*self))
 
     def _unbounded(self, column: int) -> UnboundedError:
-        direction = spelled_point(tuple(primitive(self.coordinates[None, :, column])[0].tolist()))
-        return UnboundedError(f"the inequalities are unbounded in the direction {direction}")
+        direction = primitive(self.coordinates[None, :, column])[0]
+        spelled = spelled_point(tuple(direction.tolist()))
+        error = UnboundedError(f"the inequalities are unbounded in the direction {spelled}")
+        error.direction = direction
+        return error
 
     def equations(self) -> Task[Array]:
         """Mark the planes on which all the solutions lie. Those must be bounded."""
@@ -135,6 +136,6 @@ class Tableau(NamedTuple):
 def _greatest_minor(lines: Array) -> int:
     """Bound the minors: expand along the constants, and take Hadamard's bound for the rest."""
     size = lines.shape[1] - 1
-    normals = lines[:, :-1].astype(dtype_for(size * magnitude(lines[:, :-1]) ** 2))
+    normals: Array = lines[:, :-1].astype(dtype_for(size * magnitude(lines[:, :-1]) ** 2))
     squares = np.sort((normals * normals).sum(axis=1))[-size:].tolist()  # none is under an axis's 1
     return (size + 1) * (magnitude(lines[:, -1]) + 1) * (math.isqrt(math.prod(squares)) + 1)

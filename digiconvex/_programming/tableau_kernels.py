@@ -67,13 +67,13 @@ def rising_column(table: Array, tight: Array, line: int, sign: int) -> int:
 
 @helper
 def _blocking_line(table: Array, column: int, way: int, ignored: int) -> int:
-    """Return the slack that first falls to 0 along a column, or NONE. It skips negative ones."""
+    """Return the slack that first falls to 0 along a column, or NONE."""
     size = table.shape[1] - 1
     best = NONE
     best_fall = 0
     for line in range(len(table) - size):
         fall = -way * table[line, column]
-        if fall <= 0 or table[line, size] < 0 or line == ignored:
+        if fall <= 0 or line == ignored:
             continue
         if best == NONE or cross(table[best, size], fall, table[line, size], best_fall) > widen(0):
             best, best_fall = line, fall
@@ -97,4 +97,45 @@ def climb(
         if blocking == NONE:
             return UNBOUNDED, pivots
         pivot(table, tight, blocking, column)
+    return PAUSED, most_pivots
+
+
+@helper
+def _costs_less(table: Array, goals: Array, line: int, column: int, other: int) -> bool:
+    """Compare what raising a line along either column adds to the goals, first goal first."""
+    for goal in goals:
+        excess = cross(
+            table[goal, column], table[line, other], table[goal, other], table[line, column]
+        )
+        if excess > widen(0):
+            return False
+        if widen(0) > excess:
+            return True
+    return False
+
+
+@Kernel
+def meet_planes(table: Array, tight: Array, goals: Array, most_pivots: int) -> tuple[int, int]:
+    """Move to a solution if there is one. Return a status and the number of pivots.
+
+    This is the dual simplex method. The `goals` are the lines that were tight at first, and it
+    keeps them as low as the tight planes allow. They are independent, so each pivot raises them in
+    lexicographic order, and no vertex comes twice.
+    """
+    size = len(tight)
+    for pivots in range(most_pivots):
+        worst = 0
+        for line in range(len(table) - size):
+            if table[line, size] < table[worst, size]:
+                worst = line
+        if table[worst, size] >= 0:
+            return DONE, pivots
+        best = NONE
+        for column in range(size):
+            if table[worst, column] > 0:  # noqa: SIM102
+                if best == NONE or _costs_less(table, goals, worst, column, best):
+                    best = column
+        if best == NONE:  # nothing raises it
+            return DONE, pivots
+        pivot(table, tight, worst, best)
     return PAUSED, most_pivots

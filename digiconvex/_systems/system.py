@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._integers.arrays import Box, exact, narrowed
+from .._integers.arrays import Box, exact, multiply, narrowed, spread_sample
 from .._polytopes import rational
 from .._polytopes.rational import RationalPolytope
 from .._programming.tableau import Tableau, UnboundedError
@@ -13,6 +13,8 @@ from .._runtime.digits import spelled
 from .._runtime.kernel import Array
 from .._runtime.tasks import Task, unmeasured
 from .._search.box_kernels import propagate
+
+_SAMPLED_PER_AXIS = 8
 
 
 class System(NamedTuple):
@@ -38,13 +40,8 @@ class System(NamedTuple):
         Raise UnboundedError if its real solutions are, even if none is a lattice point.
         """
         planes = self.half_spaces()
-        if not planes.dtype.hasobject:
-            corners, is_found = propagate(planes)
-            if is_found:
-                return BoundedSystem(self, tuple(corners.tolist()))
-        if not (tableau := (yield from Tableau.of(planes))):
-            return None
-        return BoundedSystem(self, (yield from tableau.extent())[0])
+        box = _box_by_propagation(planes) or (yield from _box_by_programs(planes))
+        return BoundedSystem(self, box) if box else None
 
     def is_solvable(self) -> Task[bool]:
         return (yield from Tableau.of(self.half_spaces())) is not None
@@ -108,6 +105,34 @@ class BoundedSystem(NamedTuple):
         for axes in sorted(groups, key=len):
             low, high = ([corner[axis] for axis in axes] for corner in self.box)
             yield BoundedSystem(System(*(_only(own, axes) for own in self.system)), (low, high))
+
+
+def _box_by_propagation(planes: Array) -> Box | None:
+    if planes.dtype.hasobject:
+        return None
+    corners, is_found = propagate(planes)
+    return tuple(corners.tolist()) if is_found else None
+
+
+def _box_by_programs(planes: Array) -> Task[Box | None]:
+    """Of many planes, take a sample, and more while it is unbounded.
+
+    The simplex method would walk along them all: for 3,000 planes in 2D, 6 s in place of 2 ms.
+    """
+    sample_size = _SAMPLED_PER_AXIS * planes.shape[1]
+    chosen = spread_sample(planes, sample_size)
+    while tableau := (yield from Tableau.of(chosen)):
+        try:
+            return (yield from tableau.extent())[0]
+        except UnboundedError as error:
+            is_ending = multiply(planes[:, :-1], error.direction[:, None])[:, 0] > 0
+            if is_ending.any():
+                chosen = np.vstack([chosen, spread_sample(planes[is_ending], sample_size)])
+            elif (yield from Tableau.of(planes)):
+                raise
+            else:
+                break
+    return None
 
 
 def _linked_axes(planes: Array) -> list[list[int]]:

@@ -158,7 +158,8 @@ def test_solvable_and_bounded_agree_with_scipy():
         ways = np.vstack([np.eye(dimension), -np.eye(dimension)])
         expected = status(np.zeros(dimension), 1) == 0, all(status(way, 0) == 0 for way in ways)
         system = as_system(dc.Inequalities(rows, equations))
-        assert (finish(system.is_solvable()), finish(system.is_bounded())) == expected
+        assert finish(system.is_solvable()) == expected[0]
+        assert finish(system.is_polytope()) == all(expected)
         seen.add(expected)
     assert len(seen) == 4
 
