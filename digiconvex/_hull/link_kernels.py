@@ -11,7 +11,7 @@ from .._runtime.kernel import Array, helper, inlined, not_unrolled, unsigned
 from .._runtime.status import CROWDED, DONE, FULL
 from .workspace import Workspace, append, places_of
 
-# Trying pairs cannot be interrupted, so it is refused past this many.
+# Trying pairs cannot be paused, and this many take seconds, so more are refused.
 _MOST_PAIRS = 1 << 28
 _ONE = np.uint64(1)
 _FREE = -1  # a slot of the hash table that holds no key

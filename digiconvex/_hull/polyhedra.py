@@ -100,7 +100,8 @@ def _run(build: Kernel, job: Job, workspace: Any) -> Task[int]:
     """Call a kernel with longer and longer slices, until it is DONE or FULL."""
     work = _FIRST_SLICE
     told = 0
-    while (status := build(job, workspace, work)) == PAUSED:
+    # A slice ends only between vertices, and in a large hull of many dimensions one takes seconds.
+    while (status := (build.aside if work == SLICE else build)(job, workspace, work)) == PAUSED:
         spent = int(job.draft.state["work"][0])
         yield Tick(Unit.PRODUCT, spent - told + 10_000)
         told = spent

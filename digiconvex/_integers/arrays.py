@@ -14,6 +14,7 @@ from .box_kernels import find_extremes
 NOTHING = np.empty(0, np.int64)
 _LONG_LINE = 256
 _INTERLEAVED = 128
+_WIDE_TERMS = 1 << 20  # in one product of Python integers, which does not stop for Ctrl-C
 _WORDS = {size: np.dtype(f"i{size}") for size in (1, 2, 4, 8)}
 Box = tuple[list[int], list[int]]
 _to_int = np.frompyfunc(int, 1, 1)
@@ -122,7 +123,9 @@ def multiply(points: Array, matrix: Array) -> Array:
     reach = exact(reach_of(box_of(points))) + 1
     if max(max(reach.dot(abs(exact(matrix)))), max(reach)) < SAFE:
         return np.matmul(points.astype(np.int64, copy=False), matrix.astype(np.int64))
-    return narrowed(exact(points).dot(exact(matrix)))
+    step = _WIDE_TERMS // matrix.size + 1
+    blocks = (exact(points[start : start + step]) for start in range(0, len(points), step))
+    return narrowed(np.concatenate([block.dot(exact(matrix)) for block in blocks]))
 
 
 def primitive(vectors: Array) -> Array:

@@ -55,7 +55,7 @@ VERTICES_DELAY = 3e6
 CAPS_DELAY = 1e8  # a triangle's integer hull takes about that, from the caps beyond its planes
 # The vertices seldom win while the planes are few, and seldom lose once there are this many for
 # each axis. The work of the side that is expected to lose counts so many times.
-MANY_PLANES = 16
+MANY_PLANES = 5
 OUTSIDER_COST_FACTOR = 6
 
 _MOST_PROGRAMS = 10**7  # at some 100 µs each

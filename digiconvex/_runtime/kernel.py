@@ -4,10 +4,9 @@ A kernel runs as the Python that it is written in when it is given an object arr
 few small calls if no build of it is on the disk. Both ways give the same result.
 """
 
-import threading
 import time
 from collections.abc import Callable
-from functools import update_wrapper
+from functools import partial, update_wrapper
 from typing import Annotated, Any, TypeVar
 
 import numba
@@ -15,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import compiler, progress
-from .threads import numba_pool, run_parts
+from .threads import numba_pool, run_aside, run_parts
 from .warning import warn_caller
 
 Array = NDArray[Any]
@@ -34,7 +33,6 @@ SLICE = 20_000_000
 # arrays of up to this many entries.
 _INTERPRETED_SECONDS = 0.6
 _MOST_INTERPRETED_ENTRIES = 1 << 15
-_NOTICE_DELAY = 1.0
 _FALLBACK = (
     f"digiconvex does not know the internals of Numba {numba.__version__}, so its kernels take "
     "longer to compile and to run; answers are the same. Update digiconvex, or use an older Numba"
@@ -120,6 +118,12 @@ class Kernel:
             self._seconds_interpreted += time.perf_counter() - start
         return result
 
+    def aside(self, *arguments: Any) -> Any:
+        """Run a step that can take seconds on another thread, so that Ctrl-C need not wait."""
+        if self._wants_interpreter(arguments):
+            return self(*arguments)
+        return run_aside(partial(self, *arguments))
+
     def on_each(self, calls: list[tuple[Any, ...]]) -> list[Any]:
         """Run the kernel on each list of arguments, on threads."""
         if len(calls) == 1 or self._wants_interpreter(calls[0]):
@@ -167,7 +171,9 @@ class Kernel:
         key = self._key(arguments)
         known = self.builds[key].signatures if key in self.builds else []
         signatures = [*known, tuple(map(_type_of, arguments, self._kinds))]
-        build = _patiently(lambda: compiler.build(self.source, signatures, parallel=self._parallel))
+        # On another thread, Ctrl-C cannot leave Numba half set up.
+        compiling = partial(compiler.build, self.source, signatures, parallel=self._parallel)
+        build = run_aside(compiling, now_and_then=_tell_of_compiling)
         self.builds[key] = build
         if compiler.has_fallen_back() and not Kernel._has_warned:
             Kernel._has_warned = True
@@ -191,30 +197,9 @@ def _type_of(argument: Any, kind: Any) -> Any:
     return found.copy(readonly=True) if kind == ReadOnly else found
 
 
-def _patiently(build: Callable[[], Any]) -> Any:
-    """Build on another thread, where Ctrl-C cannot leave Numba half set up, and tell of a wait."""
-    results = []
-    errors = []
-    running = threading.Lock()
-    running.acquire()
-
-    def work() -> None:
-        try:
-            results.append(build())
-        except BaseException as error:
-            errors.append(error)
-        running.release()
-
-    try:
-        threading.Thread(target=work, name="digiconvex-compiler").start()
-    except RuntimeError:  # no thread can start
-        work()
-    while not running.acquire(timeout=_NOTICE_DELAY):
-        if compiler.has_begun():  # the first load from the cache can take a second too
-            progress.announce_compiling()
-    if errors:
-        raise errors[0]
-    return results[0]
+def _tell_of_compiling() -> None:
+    if compiler.has_begun():  # the first load from the cache can take a second too
+        progress.announce_compiling()
 
 
 @inlined

@@ -11,7 +11,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
+from contextvars import ContextVar, copy_context
 from functools import partial
 from queue import SimpleQueue
 from typing import Any
@@ -19,6 +19,7 @@ from typing import Any
 import numba
 
 _NAME = "digiconvex"
+_WAIT = 1.0  # seconds
 _limit = ContextVar("threads", default=sys.maxsize)
 
 
@@ -80,6 +81,31 @@ def run_parts(call: Callable[[int], Any], parts: int) -> list[Any]:
     if errors:
         raise errors[0]
     return results
+
+
+def run_aside(call: Callable[[], Any], now_and_then: Callable[[], None] = lambda: None) -> Any:
+    """Return call() from a thread of its own. Ctrl-C ends the wait, and leaves it to finish."""
+    results = []
+    errors = []
+    running = threading.Lock()
+    running.acquire()
+
+    def work() -> None:
+        try:
+            results.append(call())
+        except BaseException as error:
+            errors.append(error)
+        running.release()
+
+    try:
+        threading.Thread(target=copy_context().run, args=[work], name=f"{_NAME}-aside").start()
+    except RuntimeError:  # no thread can start
+        work()
+    while not running.acquire(timeout=_WAIT):
+        now_and_then()
+    if errors:
+        raise errors[0]
+    return results[0]
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from .._runtime.tasks import Task, Tick, Unit
 from .kernels import NOT_BEGUN, Memo, Path, advance
 from .plan_kernels import Plan, make_plan
 
-_FIRST_STEPS = 1 << 10
+_FIRST_SLICE = 1 << 15  # products
 _FIRST_ENTRIES = 1 << 8  # of the memo, and of the runs that are handed over at once
 _GROWTH = 4
 _MOST_RUNS = 1 << 16
@@ -68,7 +68,7 @@ def _search(plan: Plan, visit: Callable[[Array], bool] | None) -> Task[int]:
     )
     memo = _new_memo(path, _FIRST_ENTRIES)
     level = NOT_BEGUN
-    most_steps = _FIRST_STEPS
+    most_steps = _FIRST_SLICE // step_products(plan) + 1
     most_runs = _FIRST_ENTRIES if visit else 0
     while True:
         runs = np.empty((most_runs, size + 1), dtype)

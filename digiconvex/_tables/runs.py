@@ -5,7 +5,7 @@ from bisect import bisect_right
 import numpy as np
 
 from .._integers.arrays import exact, narrowed, translate
-from .._runtime.kernel import Array
+from .._runtime.kernel import SLICE, Array
 from .offsets import one_set
 from .run_kernels import MOST_COUNTED, count_points, find_cut, subtract_sets, write_points
 
@@ -23,7 +23,8 @@ def size(table: Array) -> int:
 def expand(table: Array, count: int | None = None) -> Array:
     """Return the points of the table, or the first `count`, of which it has at least so many."""
     points = np.empty((size(table) if count is None else count, table.shape[1] - 1), table.dtype)
-    write_points(table, points)
+    write = write_points.aside if points.size > SLICE else write_points
+    write(table, points)
     return points
 
 

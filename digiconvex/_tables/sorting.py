@@ -15,7 +15,7 @@ from .._integers.arrays import (
     narrowed,
     shape_of,
 )
-from .._runtime.kernel import Array
+from .._runtime.kernel import SLICE, Array
 from .._thresholds import KEYED_SORT_FROM
 from .offsets import one_set
 from .sorting_kernels import sort_sets
@@ -38,7 +38,8 @@ def sorted_points(points: Array) -> Array:
             return decode(distinct_keys(encode(points, box[0], shape)), shape, box[0])
     if (points := as_result(points)).dtype == object:
         return narrowed(exact(sorted(set(map(tuple, points.tolist())))))
-    return narrowed(sort_sets(points, one_set(points))[0])
+    sort = sort_sets.aside if points.size > SLICE else sort_sets
+    return narrowed(sort(points, one_set(points))[0])
 
 
 def lexicographic_order(table: Array) -> Array:

@@ -55,7 +55,7 @@ def test_a_loop_over_small_sets_ends_up_compiled(tmp_path):
 @pytest.mark.parametrize(("progress", "notices"), [(True, 1), (False, 0)])
 def test_a_long_compile_says_so_once(progress, notices, tmp_path):
     code = f"""
-        dc._runtime.kernel._NOTICE_DELAY = 0.05
+        dc._runtime.threads._WAIT = 0.05
         {LARGE.format(progress)}
         dc.check(np.ones((2000, 2000), bool), progress={progress})
     """

@@ -111,6 +111,20 @@ def test_ctrl_c_never_leaves_the_workers_stuck():
     assert output(start(code, NUMBA_NUM_THREADS="2")) == "done"
 
 
+def test_ctrl_c_does_not_wait_for_a_step_that_runs_aside():
+    code = """
+        import signal, threading
+        from digiconvex._runtime.threads import run_aside
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        heard = threading.Event()
+        try:
+            run_aside(lambda: (signal.alarm(1), print(heard.wait(30))))
+        except KeyboardInterrupt:
+            heard.set()
+    """
+    assert output(start(code)) == "True"
+
+
 def test_no_product_uses_the_operator_that_ctrl_c_can_crash():
     for path in Path(dc.__file__).parent.rglob("*.py"):
         nodes = ast.walk(ast.parse(path.read_bytes()))
