@@ -82,6 +82,11 @@ CASES = {
         _inequalities,
         {f"{len(values)} values": _orders(values) for values in ("000011122", "0000011122")},
     ),
+    "small simplices": (
+        ("_questions.ehrhart._of_small_simplex", lambda _: None),
+        dc.h_star_vector,
+        {f"{d}D, side {side}": _cloud(d + 1, d, side) for d, side in ((3, 4), (3, 30), (5, 5))},
+    ),
     "sorting by floats": (
         ("_tables.ragged.lexicographic_order", _by_lists),
         _inequalities,

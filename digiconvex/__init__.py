@@ -27,6 +27,14 @@ from ._api.counting import (
 from ._api.hull import Hull, convex_hull, in_convex_hull
 from ._api.hulls import Hulls, convex_hull_batch
 from ._api.inequalities import Inequalities
+from ._api.invariants import (
+    convex_layers,
+    lattice_width,
+    lattice_width_batch,
+    normal_form,
+    normal_form_batch,
+    unimodular_map,
+)
 from ._api.regions import (
     check_regions,
     convex_hull_mask,
@@ -56,6 +64,7 @@ __all__ = [
     "convex_hull_batch",
     "convex_hull_mask",
     "convex_hull_regions",
+    "convex_layers",
     "convex_probability",
     "count_convex_sets",
     "count_lattice_points",
@@ -76,9 +85,13 @@ __all__ = [
     "largest_convex_subset",
     "lattice_points",
     "lattice_points_batch",
+    "lattice_width",
+    "lattice_width_batch",
     "missing_points",
     "missing_points_batch",
     "nearest_convex_set",
+    "normal_form",
+    "normal_form_batch",
     "plot",
     "precompile",
     "quickhull_steps",
@@ -87,4 +100,5 @@ __all__ = [
     "read_points",
     "read_sets",
     "surrounding_set",
+    "unimodular_map",
 ]

@@ -15,7 +15,7 @@ import numba
 import numpy as np
 
 from . import experiment, random
-from ._api import batch, convexity, counting, hull, regions, repairs
+from ._api import batch, convexity, counting, hull, invariants, regions, repairs
 from ._api.inequalities import Inequalities
 from ._concavities import pieces
 from ._files.reader import read_points
@@ -167,6 +167,14 @@ def _systems() -> None:
     counting.lattice_points(triangle, method="search")
 
 
+def _invariants() -> None:
+    for points in (_cloud(9, 3, 9), _cloud(9, 2, 9)):
+        invariants.normal_form(points)
+        invariants.unimodular_map(points, points)
+        invariants.lattice_width(points)
+        invariants.convex_layers(points)
+
+
 def _simplices() -> None:
     counting.ehrhart_polynomial(_ball(1, 4))
 
@@ -179,6 +187,7 @@ _TOUR = (
     _space,
     _barvinok,
     _named_methods,
+    _invariants,
     _polygons,
     _compiled_callers,
     _other_dimensions,

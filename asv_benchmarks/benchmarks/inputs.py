@@ -82,6 +82,12 @@ def polytope(index):
     return np.rint(points * (reach / np.linalg.norm(points, axis=1))[:, None]).astype(np.int64)
 
 
+def small_polytopes(count, dimension, size, side):
+    """Return that many solid sets of `size` random points, as one array."""
+    sets = np.random.default_rng(0).integers(1, side + 1, (2 * count, size, dimension))
+    return sets[np.linalg.matrix_rank(sets - sets[:, :1]) == dimension][:count]
+
+
 def box(size, top):
     """Return the rows of 0 ≤ x, and then those of x ≤ top."""
     axes = np.eye(size, dtype=np.int64)

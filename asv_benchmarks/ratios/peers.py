@@ -1,6 +1,7 @@
 """What people use today. Each peer is imported when first called."""
 
 import os
+import shutil
 import subprocess
 import tempfile
 from contextlib import suppress
@@ -81,6 +82,19 @@ def normaliz_h_star(points):
     from PyNormaliz import Cone
 
     return tuple(Cone(polytope=list(map(list, points))).EhrhartSeries()[0])
+
+
+def for_palp(sets):
+    size, dimension = sets.shape[1:]
+    layout = f"{size} {dimension}\n" + ("%d " * dimension + "\n") * size
+    return (layout * len(sets) % tuple(sets.ravel().tolist())).encode()
+
+
+def palp_forms(text):
+    """Run the build of Debian's `palp` that is made for up to four dimensions."""
+    if not shutil.which("poly-4d.x"):
+        raise ImportError("PALP's poly-4d.x is not on the path")
+    return subprocess.run(["poly-4d.x", "-fA"], input=text, capture_output=True, check=True).stdout
 
 
 def skimage_solidity(labels):

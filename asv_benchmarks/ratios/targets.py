@@ -8,7 +8,7 @@ import digiconvex as dc
 
 from ..benchmarks import inputs
 from . import comparisons as c
-from . import images, peers, random_sets, systems
+from . import images, invariants, peers, random_sets, systems
 
 
 class Target(NamedTuple):
@@ -128,6 +128,34 @@ TARGETS = {
             0.5, c.normaliz_over_h_star, d, size
         )
         for d, size in ((8, 60), (10, 40), (14, 24))
+    },
+    **{
+        f"h*, small simplices in {d}D: Normaliz / ours": least(
+            1, invariants.normaliz_over_small_h_star, d
+        )
+        for d in (3, 4)
+    },
+    **{
+        f"normal forms, {size} points in {side}^{d}: PALP / ours": least(
+            2, invariants.palp_over_forms, d, size, side
+        )
+        for d, size, side in ((3, 5, 3), (3, 10, 6), (4, 6, 3), (4, 10, 5))
+    },
+    **{
+        f"normal forms, 6D {name}: ours / 1 s": most(1, invariants.symmetric_over_a_second, name)
+        for name in ("cube", "cross-polytope")
+    },
+    **{
+        f"widths, 4D simplices within {side}: ours / 50 µs": most(
+            1, invariants.width_over_50_microseconds, side
+        )
+        for side in (10, 10**6)
+    },
+    **{
+        f"layers, a {shape} of 4000x4000: loop / ours": least(
+            20, invariants.loop_over_layers, shape
+        )
+        for shape in ("square", "disc")
     },
     "batch 1e6 of 5x5: OpenCV loop / ours": least(15, c.loop_over_batch, 10**6, (5, 5)),
     "batch 1e5 of 3x3x3: Qhull loop / ours": least(30, c.loop_over_batch, 10**5, (3, 3, 3)),

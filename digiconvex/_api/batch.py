@@ -1,6 +1,6 @@
 """Many sets in one call."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Set, ValuesView
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeAlias
@@ -20,10 +20,12 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
 from .._tables.ragged import Ragged
 from .batch_record import Batch, BatchSets
+from .hull import Hull
 from .input import Points, as_array, as_integers, as_points, as_source, is_dask
 from .misreading import lists_tuples, may_be_mask, warn_of_mask
 
 Sets: TypeAlias = Batch | ArrayLike | Iterable[Points]
+HullSets: TypeAlias = Sets | Iterable[Hull]
 
 
 def is_digital_convex_batch(
@@ -76,14 +78,14 @@ def is_fully_convex_batch(
 
 
 def count_lattice_points_batch(
-    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+    sets: HullSets, offsets: ArrayLike | None = None, *, progress: bool | None = None
 ) -> Array:
     """Count the lattice points in the hull of each set.
 
     Parameters
     ----------
     sets, offsets, progress
-        As in `is_digital_convex_batch`.
+        As in `is_digital_convex_batch`. The sets may also be `Hulls`, or each a `Hull`.
 
     Returns
     -------
@@ -95,18 +97,18 @@ def count_lattice_points_batch(
     >>> count_lattice_points_batch([[(0, 0), (3, 3)], [], [(0, 0), (2, 0), (0, 2)]]).tolist()
     [4, 0, 6]
     """
-    return count_batch(sets, offsets, progress)["n_lattice_points"]
+    return count_batch(with_vertices(sets), offsets, progress)["n_lattice_points"]
 
 
 def lattice_points_batch(
-    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+    sets: HullSets, offsets: ArrayLike | None = None, *, progress: bool | None = None
 ) -> Batch:
     """List the lattice points of each set's hull, sorted, as `lattice_points` does.
 
     Parameters
     ----------
     sets, offsets, progress
-        As in `is_digital_convex_batch`.
+        As in `count_lattice_points_batch`.
 
     Returns
     -------
@@ -118,7 +120,7 @@ def lattice_points_batch(
     >>> points.tolist(), offsets.tolist()
     ([[0, 0], [1, 1], [2, 2], [5, 5]], [0, 3, 4])
     """
-    return listed(lists.hull_runs, as_sets(sets, offsets), progress)
+    return listed(lists.hull_runs, as_sets(with_vertices(sets), offsets), progress)
 
 
 def missing_points_batch(
@@ -221,6 +223,15 @@ def _as_masks(sets: Any, offsets: Any) -> Array | None:
     if offsets is not None or sets.ndim < 2:
         raise ValueError("a boolean batch has masks along its first axis, and takes no offsets")
     return as_array(sets, "sets")
+
+
+def with_vertices(sets: Any) -> Any:
+    """Put its vertices in the place of each hull."""
+    if isinstance(getattr(sets, "vertices", None), Batch):  # as those of `Hulls` are
+        return sets.vertices
+    if type(sets) in (list, tuple) or isinstance(sets, Iterator | Set | ValuesView):
+        return [own.vertices if isinstance(own, Hull) else own for own in sets]
+    return sets
 
 
 def as_sets(sets: Any, offsets: Any) -> Ragged:

@@ -11,8 +11,8 @@ from .._regions.dask_images import DaskImage
 from .._regions.stored_images import BLOCK_BYTES, StoredImage
 from .._regions.summary import Point, Summary
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, finish, unmeasured
-from .input import MAX_DIMENSION, as_array, as_labels, as_set, has_chunks, is_dask, stored_chunks
+from .._runtime.tasks import Task, unmeasured
+from .input import MAX_DIMENSION, as_array, as_labels, has_chunks, is_dask, stored_chunks
 
 Chunked = DaskImage | StoredImage
 
@@ -49,13 +49,6 @@ def _as_declared(block: Any, shape: Point, dtype: Any) -> Array:
             "map_blocks, pass the right dtype= there"
         )
     return as_labels(cells)
-
-
-def as_hull_set(points: Any, progress: bool | None = None) -> PointSet:
-    """Like `as_set`, for work that needs only the hull. A chunked mask is not loaded whole."""
-    if chunked := as_chunked(points):
-        return summarised(finish(chunked.summary(), progress))
-    return PointSet.for_hull(as_set(points))
 
 
 def summarised(mask: Summary) -> PointSet:

@@ -4,21 +4,21 @@ from fractions import Fraction
 from typing import Any
 
 from .._driver.pointset import PointSet
-from .._methods import series
 from .._methods.counting import COUNTING_METHODS, CountingMethod
 from .._questions import counts, lists
-from .._questions.ehrhart import ehrhart
+from .._questions.ehrhart import ehrhart, h_star
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 from .._systems import counting, listing
 from .._systems.choice import SYSTEM_METHODS, SystemMethod
-from .chunked import as_hull_set
+from .._systems.interior import interior_points
+from .hull import Hull, as_hull_set, as_set_or_hull
 from .inequalities import Inequalities, as_system
 from .input import Points, as_count, as_set, check_method
 
 
 def count_lattice_points(
-    points: Points | Inequalities,
+    points: Points | Hull | Inequalities,
     *,
     interior: bool = False,
     method: CountingMethod | SystemMethod = "auto",
@@ -29,8 +29,8 @@ def count_lattice_points(
 
     Parameters
     ----------
-    points : array_like or Inequalities
-        Integer points as an (n, d) array, a boolean mask, or the inequalities of a polytope.
+    points : array_like, Hull or Inequalities
+        Integer points as an (n, d) array, a boolean mask, a hull, or a polytope's inequalities.
     interior : bool
         Count only the points of the relative interior.
     method : {"auto", "scan", "barvinok", "rows", "lp", "search"}
@@ -52,19 +52,24 @@ def count_lattice_points(
     if isinstance(points, Inequalities):
         check_method(method, SYSTEM_METHODS, reduce)
         return finish(counting.count(as_system(points), method, interior=bool(interior)), progress)
-    check_method(method, COUNTING_METHODS, reduce)
-    if interior and method == "lp":
-        raise ValueError(
-            "method='lp' cannot tell the boundary apart; use another for interior=True"
-        )
+    _check_method_for_points(method, reduce, interior)
     source = as_hull_set(points, progress)
     task = counts.count(source, method, interior=bool(interior), reduce=reduce)
     return finish(task, progress).total
 
 
+def _check_method_for_points(method: str, reduce: bool, interior: bool) -> None:
+    check_method(method, COUNTING_METHODS, reduce)
+    if interior and method == "lp":
+        raise ValueError(
+            "method='lp' cannot tell the boundary apart; use another for interior=True"
+        )
+
+
 def lattice_points(
-    points: Points | Inequalities,
+    points: Points | Hull | Inequalities,
     *,
+    interior: bool = False,
     limit: int | None = None,
     method: CountingMethod | SystemMethod = "auto",
     reduce: bool = True,
@@ -74,8 +79,10 @@ def lattice_points(
 
     Parameters
     ----------
-    points : array_like or Inequalities
-        Integer points as an (n, d) array, a boolean mask, or the inequalities of a polytope.
+    points : array_like, Hull or Inequalities
+        Integer points as an (n, d) array, a boolean mask, a hull, or a polytope's inequalities.
+    interior : bool
+        List only the points of the relative interior.
     limit : int, optional
         Return at most this many points.
     method, reduce, progress
@@ -90,8 +97,19 @@ def lattice_points(
     --------
     >>> lattice_points([(0, 0), (4, 2)]).tolist()
     [[0, 0], [2, 1], [4, 2]]
+    >>> lattice_points([(0, 0), (3, 0), (0, 3)], interior=True).tolist()
+    [[1, 1]]
     """
-    return _listing(points, limit, method, reduce, progress, missing=False)
+    limit = None if limit is None else as_count(limit, "limit")
+    if isinstance(points, Inequalities):
+        check_method(method, SYSTEM_METHODS, reduce)
+        task = listing.list_points(as_system(points), method, limit, interior=bool(interior))
+        return finish(task, progress)
+    _check_method_for_points(method, reduce, interior)
+    source = as_set_or_hull(points)
+    if interior:
+        return finish(interior_points(source, method, limit, reduce=reduce), progress)
+    return finish(lists.list_points(source, method, limit, missing=False, reduce=reduce), progress)
 
 
 def missing_points(
@@ -123,30 +141,19 @@ def missing_points(
     >>> missing_points([(0, 0), (2, 0), (0, 2)]).tolist()
     [[0, 1], [1, 0], [1, 1]]
     """
-    return _listing(points, limit, method, reduce, progress, missing=True)
-
-
-def _listing(
-    points: Any, limit: Any, method: str, reduce: bool, progress: bool | None, missing: bool
-) -> Array:
-    is_system = isinstance(points, Inequalities) and not missing
-    check_method(method, SYSTEM_METHODS if is_system else COUNTING_METHODS, reduce)
+    check_method(method, COUNTING_METHODS, reduce)
     limit = None if limit is None else as_count(limit, "limit")
-    if is_system:
-        return finish(listing.list_points(as_system(points), method, limit), progress)
     source = PointSet(as_set(points))
-    return finish(
-        lists.list_points(source, method, limit, missing=missing, reduce=reduce), progress
-    )
+    return finish(lists.list_points(source, method, limit, missing=True, reduce=reduce), progress)
 
 
-def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
+def surrounding_set(points: Points | Hull, *, progress: bool | None = None) -> Array:
     """List the paper's S′: the lattice points whose closed unit cube meets the hull.
 
     Parameters
     ----------
-    points : array_like
-        Integer points as an (n, d) array, or a boolean mask.
+    points : array_like or Hull
+        Integer points as an (n, d) array, a boolean mask, or their hull.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a terminal or a notebook.
 
@@ -160,11 +167,11 @@ def surrounding_set(points: Points, *, progress: bool | None = None) -> Array:
     >>> surrounding_set([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    return finish(lists.surrounding_set(PointSet(as_set(points))), progress)
+    return finish(lists.surrounding_set(as_set_or_hull(points)), progress)
 
 
 def ehrhart_polynomial(
-    points: Points | Inequalities, *, progress: bool | None = None
+    points: Points | Hull | Inequalities, *, progress: bool | None = None
 ) -> tuple[Fraction, ...]:
     """Return the polynomial that counts the lattice points of the hull dilated by t.
 
@@ -173,8 +180,8 @@ def ehrhart_polynomial(
 
     Parameters
     ----------
-    points : array_like or Inequalities
-        Integer points as an (n, d) array, a boolean mask, or the inequalities of a polytope.
+    points : array_like, Hull or Inequalities
+        Integer points as an (n, d) array, a boolean mask, a hull, or a polytope's inequalities.
         Its vertices must be lattice points.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a terminal or a notebook.
@@ -188,15 +195,17 @@ def ehrhart_polynomial(
     >>> [str(term) for term in ehrhart_polynomial([(0, 0), (1, 0), (0, 1)])]
     ['1', '3/2', '1/2']
     """
+    return finish(ehrhart(_as_lattice_polytope(points, progress)), progress)
+
+
+def _as_lattice_polytope(points: Any, progress: bool | None) -> PointSet:
     if isinstance(points, Inequalities):
-        source = PointSet(finish(as_system(points).lattice_vertices(), progress))
-    else:
-        source = as_hull_set(points, progress)
-    return finish(ehrhart(source), progress)
+        return PointSet(finish(as_system(points).lattice_vertices(), progress))
+    return as_hull_set(points, progress)
 
 
 def h_star_vector(
-    points: Points | Inequalities, *, progress: bool | None = None
+    points: Points | Hull | Inequalities, *, progress: bool | None = None
 ) -> tuple[int, ...]:
     """Return the numerator of the hull's Ehrhart series, h*(z) / (1 − z)^(k + 1).
 
@@ -217,4 +226,4 @@ def h_star_vector(
     >>> h_star_vector([(0, 0), (2, 0), (0, 2), (2, 2)])
     (1, 6, 1)
     """
-    return series.to_h_star(ehrhart_polynomial(points, progress=progress))
+    return finish(h_star(_as_lattice_polytope(points, progress)), progress)

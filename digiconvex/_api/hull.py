@@ -18,13 +18,16 @@ from .._runtime.progress import showing
 from .._runtime.tasks import finish
 from .._systems import integer_hull
 from .._thresholds import MOST_FACET_DIMENSIONS
-from .chunked import as_hull_set
+from .chunked import as_chunked, summarised
 from .inequalities import Inequalities, as_system
-from .input import Points, as_queries
+from .input import Points, as_queries, as_set
 
 
 class Hull:
     """The closed convex hull of a set of lattice points, as `convex_hull` returns it.
+
+    Hulls are equal, and hash alike, if their vertices are. Any call that asks only about a set's
+    hull takes one in place of the points.
 
     Attributes
     ----------
@@ -100,9 +103,36 @@ class Hull:
         with showing(self._progress):
             return _contains(self._points, queries, MOST_FACET_DIMENSIONS)
 
+    @lazy
+    def _key(self) -> tuple[int, tuple[int, ...]]:
+        """Not from `vertices`, which the user could have changed."""
+        return self._dimension, tuple(self._ask(questions.vertices).ravel().tolist())
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Hull):
+            return NotImplemented
+        return self is other or self._key == other._key
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
     def __repr__(self) -> str:
         known = f", {len(self.vertices)} vertices" if "vertices" in vars(self) else ""
         return f"<Hull of dimension {self.affine_dimension} in Z^{self._dimension}{known}>"
+
+
+def as_hull_set(points: Any, progress: bool | None = None) -> PointSet:
+    """Like `as_set`, for work that needs only the hull. A chunked mask is not loaded whole."""
+    if isinstance(points, Hull):
+        return points._points
+    if chunked := as_chunked(points):
+        return summarised(finish(chunked.summary(), progress))
+    return PointSet.for_hull(as_set(points))
+
+
+def as_set_or_hull(points: Any) -> PointSet:
+    """Return the whole set where it is given, as a scan starts from that."""
+    return points._points if isinstance(points, Hull) else PointSet(as_set(points))
 
 
 def _contains(points: PointSet, queries: Points, most_facet_dimensions: int) -> Array:
@@ -114,15 +144,15 @@ def _contains(points: PointSet, queries: Points, most_facet_dimensions: int) -> 
     return finish(membership.contains(points.polytope, queries, programming))
 
 
-def convex_hull(points: Points | Inequalities, *, progress: bool | None = None) -> Hull:
+def convex_hull(points: Points | Hull | Inequalities, *, progress: bool | None = None) -> Hull:
     """Return the exact convex hull of a set of lattice points, or of a mask's true cells.
 
     Each attribute is computed on first use, from a private copy of the points that matter.
 
     Parameters
     ----------
-    points : array_like or Inequalities
-        Integer points as an (n, d) array, a boolean mask, or the inequalities of a polytope.
+    points : array_like, Hull or Inequalities
+        Integer points as an (n, d) array, a boolean mask, a hull, or a polytope's inequalities.
         Those give the hull of its lattice points.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a terminal or a notebook.
@@ -146,15 +176,17 @@ def convex_hull(points: Points | Inequalities, *, progress: bool | None = None) 
         return Hull(as_hull_set(points), progress)
 
 
-def in_convex_hull(points: Points, queries: Points, *, progress: bool | None = None) -> Array:
+def in_convex_hull(
+    points: Points | Hull, queries: Points, *, progress: bool | None = None
+) -> Array:
     """Tell for each query whether it lies in the hull, by facets or exact linear programming.
 
     It takes whichever is cheaper, so it works in dimensions where facets would be too many.
 
     Parameters
     ----------
-    points : array_like
-        Integer points as an (n, d) array, or a boolean mask.
+    points : array_like or Hull
+        Integer points as an (n, d) array, a boolean mask, or their hull.
     queries : array_like
         Integer points as an (m, d) array.
     progress : bool, optional

@@ -10,7 +10,7 @@ from .._driver.question import Question
 from .._questions import hull as questions
 from .._runtime.lazy import lazy
 from .._tables.ragged import Ragged
-from .batch import Sets, as_sets, listed
+from .batch import HullSets, as_sets, listed, with_vertices
 from .batch_record import Batch
 from .hull import Hull
 
@@ -64,14 +64,14 @@ class Hulls:
 
 
 def convex_hull_batch(
-    sets: Sets, offsets: ArrayLike | None = None, *, progress: bool | None = None
+    sets: HullSets, offsets: ArrayLike | None = None, *, progress: bool | None = None
 ) -> Hulls:
     """Return the exact convex hull of each set, from a private copy of them.
 
     Parameters
     ----------
     sets, offsets, progress
-        As in `is_digital_convex_batch`.
+        As in `count_lattice_points_batch`.
 
     Returns
     -------
@@ -82,5 +82,5 @@ def convex_hull_batch(
     >>> convex_hull_batch([(0, 0), (1, 1), (2, 2), (7, 7)], [0, 3, 4]).vertices.points.tolist()
     [[0, 0], [2, 2], [7, 7]]
     """
-    table, bounds, dimension = as_sets(sets, offsets)
+    table, bounds, dimension = as_sets(with_vertices(sets), offsets)
     return Hulls(Ragged(table.copy(), bounds.copy(), dimension), progress)

@@ -14,6 +14,7 @@ from .._polytopes.rational import bounding
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 from .._systems.system import System
+from .._tables.sorting import sorted_points
 from .input import MAX_DIMENSION, as_integer
 
 Rows: TypeAlias = ArrayLike | Iterable[Iterable[int | Fraction]]
@@ -91,7 +92,8 @@ class Inequalities:
             )
         if not len(table):
             return cls([[0] * table.shape[1] + [-1]])
-        return cls(*bounding_rows(np.column_stack([table, np.ones(len(table), object)]), progress))
+        vectors = np.column_stack([table, np.ones(len(table), object)])
+        return cls(*map(sorted_points, bounding_rows(vectors, progress)))
 
     def __repr__(self) -> str:
         sizes = f"{len(self.rows):,} rows and {len(self.equations):,} equations"

@@ -136,7 +136,9 @@ def as_array(values: Any, name: str, reader: str = "read_points(path)") -> Array
     if isinstance(values, memoryview):
         return np.asarray(values)
     if isinstance(values, Mapping) or not isinstance(values, Iterable):
-        raise TypeError(f"{name} must be rows of integers or a mask, not {type(values).__name__}")
+        kind = type(values).__name__
+        advice = "; pass its vertices or its lattice_points" if kind == "Hull" else ""
+        raise TypeError(f"{name} must be rows of integers or a mask, not {kind}{advice}")
     return _from_rows(list(values), name)
 
 

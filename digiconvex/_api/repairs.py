@@ -15,6 +15,7 @@ from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import Task, finish
 from .._tables.ragged import Ragged
+from .hull import Hull
 from .input import Points, as_set
 
 
@@ -63,7 +64,7 @@ def nearest_convex_set(points: Points, *, progress: bool | None = None) -> Array
     return _repaired(points, lambda members: _best(members, "nearest_convex_set", 1), progress)
 
 
-def fully_convex_envelope(points: Points, *, progress: bool | None = None) -> Array:
+def fully_convex_envelope(points: Points | Hull, *, progress: bool | None = None) -> Array:
     """Return Feschet and Lachaud's fully convex envelope of a set, in any dimension.
 
     It is fully convex, holds the set and stays in its box, and a fully convex set is its own
@@ -71,8 +72,8 @@ def fully_convex_envelope(points: Points, *, progress: bool | None = None) -> Ar
 
     Parameters
     ----------
-    points : array_like
-        Integer points as an (n, d) array, or a boolean mask.
+    points : array_like or Hull
+        Integer points as an (n, d) array, a boolean mask, or their hull.
     progress : bool, optional
         Whether long work shows a bar. By default it does in a terminal or a notebook.
 
@@ -86,6 +87,7 @@ def fully_convex_envelope(points: Points, *, progress: bool | None = None) -> Ar
     >>> fully_convex_envelope([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
+    points = points.vertices if isinstance(points, Hull) else points
     return _repaired(points, envelope_candidates, progress)
 
 

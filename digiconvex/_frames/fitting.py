@@ -15,7 +15,7 @@ from .._integers.arrays import (
     translate,
     with_ones,
 )
-from .._integers.matrices import from_flint, to_flint
+from .._integers.matrices import from_flint, inverse_of_unimodular, to_flint
 from .._planes.simplex import fat_simplex
 from .._runtime.kernel import Array
 from .._thresholds import SHORT_ROWS
@@ -93,9 +93,9 @@ def reduced_frame(origin: Array, edges: Array, chords: Array) -> Frame:
     forward = from_flint(to_flint(forward.dot(chords.T)).lll(transform=True)[1]).dot(forward)
     if rank < dimension:
         normals = from_flint(to_flint(normals).lll())
-        forward = _shortened(forward, normals)
+        forward = shortened(forward, normals)
     forward = exact(sorted(forward.tolist(), key=lambda form: abs(chords.dot(exact(form))).max()))
-    inverse = from_flint(to_flint(np.vstack([forward, normals])).inv().numer_denom()[0])
+    inverse = inverse_of_unimodular(np.vstack([forward, normals]))
     return Frame(origin, forward, inverse.T[:rank], normals)
 
 
@@ -113,10 +113,10 @@ def lattice_of(equations: Array) -> Array | None:
     if not len(basis):
         return origin
     basis = from_flint(to_flint(basis).lll())
-    return np.vstack([basis, _shortened(origin, basis)])
+    return np.vstack([basis, shortened(origin, basis)])
 
 
-def _shortened(forms: Array, normals: Array) -> Array:
+def shortened(forms: Array, normals: Array) -> Array:
     """Subtract from each form the combination of normals nearest to it."""
     solution = to_flint(normals.dot(normals.T)).solve(to_flint(normals.dot(forms.T)))
     numerators, denominator = solution.numer_denom()

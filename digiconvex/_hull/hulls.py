@@ -1,6 +1,7 @@
 """The way into the hull stage."""
 
 from .._integers.arrays import exact, narrowed
+from .._runtime.kernel import Array
 from .._runtime.tasks import Task
 from .._tables import runs as run_tables
 from .._tables.offsets import one_set
@@ -38,6 +39,13 @@ def candidates_of(sets: Ragged) -> Ragged:
         return sets
     points, offsets = find_candidates(sets.table, sets.offsets)
     return Ragged(points, offsets, sets.dimension)
+
+
+def candidates_among_ends(runs: Array) -> Array:
+    """Do the same for one table of sorted runs, of any width."""
+    if (runs := narrowed(runs)).dtype.hasobject:
+        return run_tables.run_ends(runs)
+    return candidates_of(Ragged.of_one(runs, runs.shape[1] - 1)).table.copy()
 
 
 def _wide_planar_hull(points: Ragged) -> Task[HullRecord]:

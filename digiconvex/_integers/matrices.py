@@ -20,6 +20,10 @@ def from_flint(matrix: Any) -> Array:
     return exact(list(map(int, matrix.entries()))).reshape(matrix.nrows(), matrix.ncols())
 
 
+def inverse_of_unimodular(matrix: Array) -> Array:
+    return from_flint(to_flint(matrix).inv().numer_denom()[0])
+
+
 def first_simplex(values: Array) -> Array:
     """Index the vectors that are independent of those before them."""
     chosen = np.empty(0, np.intp)

@@ -18,6 +18,7 @@ from .exchange_kernels import LIMIT, add_cells, find_determinants
 from .pulling_kernels import COUNTS, FACE, NO_SIDE, SIDE, Diagram
 
 _SIMPLICES_AT_ONCE = 1 << 14
+_MOST_SMALL_VOLUME = 1 << 14
 _WIDE_AT_ONCE = 1 << 10
 _SIMPLICES_PER_THREAD = 1 << 10
 _FIRST_SLICE = 50_000  # products; so few that even the interpreter soon hands back
@@ -165,6 +166,20 @@ class Triangulation:
             done = done + sum(taken)
             yield Tick(Unit.PRODUCT, SLICE, done / total)
         return heights.tolist()
+
+
+def h_star_of_small_simplex(corners: Array) -> tuple[int, ...] | None:
+    """Return None if it is not narrow, or if its cell has so many points that cones may win."""
+    size = len(corners)
+    vectors = np.ones((size, size))
+    vectors[:, :-1] = corners
+    simplex = np.arange(size, dtype=np.int32)[None]
+    if abs(vectors).max() * size > LIMIT:
+        return None
+    if not 0 < find_determinants(simplex, vectors)[0] <= _MOST_SMALL_VOLUME:
+        return None
+    heights, taken = add_cells(simplex, vectors, vectors.sum(axis=0))
+    return tuple(heights.tolist()) if taken == 1 else None
 
 
 def _shares(first: int, total: int) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 from .._driver.answering import answer_one
 from .._driver.pointset import PointSet
 from .._frames.frame import Frame
-from .._hull.hulls import candidates_of
+from .._hull.hulls import candidates_among_ends
 from .._integers.arrays import exact, multiply, narrowed, with_ones
 from .._methods import costs
 from .._polytopes import rational
@@ -19,8 +19,6 @@ from .._rows.general import walk_of
 from .._runtime.kernel import Array
 from .._runtime.tasks import Entry, Task, Tick, Unit, finish, unmeasured
 from .._search import search
-from .._tables import runs as run_tables
-from .._tables.ragged import Ragged
 from . import listing
 from .choice import first_home
 from .system import BoundedSystem, System
@@ -68,11 +66,7 @@ def _ends_of_runs(
 
     def add_ends(runs: Array) -> bool:
         nonlocal waiting
-        runs = narrowed(runs)
-        if runs.dtype.hasobject:
-            found.append(run_tables.run_ends(runs))
-        else:
-            found.append(candidates_of(Ragged.of_one(runs, size)).table.copy())
+        found.append(candidates_among_ends(runs))
         waiting += len(found[-1])
         if waiting > len(found[0]) + _WORTH_A_HULL:  # so memory follows the vertices
             points = PointSet.for_hull(np.vstack(found))

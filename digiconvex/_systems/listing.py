@@ -15,9 +15,16 @@ from .counting import count_bounded
 from .system import BoundedSystem, System
 
 
-def list_points(system: System, method: str, limit: int | None) -> Task[Array]:
+def list_points(system: System, method: str, limit: int | None, *, interior: bool) -> Task[Array]:
     bounded = yield from system.bounded()
-    if not bounded or min(shape_of(bounded.box)) <= 0:
+    if bounded and interior:
+        bounded = yield from bounded.interior()
+    return (yield from list_bounded(bounded, method, limit)) if bounded else system.nothing()
+
+
+def list_bounded(bounded: BoundedSystem, method: str, limit: int | None) -> Task[Array]:
+    system = bounded.system
+    if min(shape_of(bounded.box)) <= 0:
         return system.nothing()
     wanted = yield from _bound_on_length(bounded, limit)
     if not wanted:

@@ -1,0 +1,81 @@
+"""Peeling a planar set. Only the two ends of a row can be vertices, so a layer takes one pass."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .._runtime.intrinsics.integers import cross, widen
+from .._runtime.kernel import Array, Kernel, helper, inlined, unsigned
+
+
+class Side(NamedTuple):
+    """The low or the high ends of the rows that are left."""
+
+    ends: Array  # for each row, the number of its outermost point
+    depths: Array  # that point's last coordinate, with the sign that makes it grow inward
+    chain: Array  # scratch: the rows whose ends are vertices
+
+
+@helper
+def _find_chain(places: Array, side: Side, count: int) -> int:
+    """List the rows whose ends are vertices, as Andrew's algorithm does; return their number."""
+    size = 0
+    for row in range(count):
+        x, y = places[row], side.depths[row]
+        while size >= 2:
+            a, b = unsigned(side.chain[size - 2]), unsigned(side.chain[size - 1])
+            rise = side.depths[b] - side.depths[a]
+            if cross(places[b] - places[a], y - side.depths[a], rise, x - places[a]) > widen(0):
+                break
+            size -= 1
+        side.chain[size] = row
+        size += 1
+    return size
+
+
+@inlined
+def _move_inward(
+    lasts: Array, layers: Array, layer: int, side: Side, size: int, inward: int
+) -> None:
+    for i in range(size):
+        row = side.chain[i]
+        layers[side.ends[row]] = layer
+        side.ends[row] += inward
+        if 0 <= side.ends[row] < len(lasts):
+            side.depths[row] = inward * lasts[side.ends[row]]
+
+
+@helper
+def _drop_empty_rows(places: Array, low: Side, high: Side, count: int) -> int:
+    kept = 0
+    for row in range(count):
+        if low.ends[row] <= high.ends[row]:
+            places[kept] = places[row]
+            low.ends[kept], low.depths[kept] = low.ends[row], low.depths[row]
+            high.ends[kept], high.depths[kept] = high.ends[row], high.depths[row]
+            kept += 1
+    return kept
+
+
+@Kernel
+def peel(
+    lasts: Array, places: Array, lows: Array, highs: Array, layers: Array, layer: int, most: int
+) -> tuple[int, int]:
+    """Number the layers from `layer` on, for about `most` steps. Return the next and the rows left.
+
+    Row r is at places[r], and has the points lows[r] to highs[r], whose other coordinates are in
+    `lasts`. All are sorted and under SAFE. The rows that are left move to the front.
+    """
+    count = len(places)
+    low = Side(lows, np.empty(count, np.int64), np.empty(count, np.int64))
+    high = Side(highs, np.empty(count, np.int64), np.empty(count, np.int64))
+    for row in range(count):
+        low.depths[row], high.depths[row] = lasts[lows[row]], -lasts[highs[row]]
+    while count and most > 0:
+        most -= count
+        # A point that both sides take is the last of its row, and gets the same layer twice.
+        _move_inward(lasts, layers, layer, low, _find_chain(places, low, count), 1)
+        _move_inward(lasts, layers, layer, high, _find_chain(places, high, count), -1)
+        count = _drop_empty_rows(places, low, high, count)
+        layer += 1
+    return layer, count
