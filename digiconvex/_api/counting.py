@@ -11,7 +11,7 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import finish
 from .._systems import counting, listing
 from .._systems.choice import SYSTEM_METHODS, SystemMethod
-from .._systems.interior import interior_points
+from .._systems.hull_interior import interior_points
 from .hull import Hull, as_hull_set, as_set_or_hull
 from .inequalities import Inequalities, as_system
 from .input import Points, as_count, as_set, check_method

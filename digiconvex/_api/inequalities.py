@@ -70,7 +70,7 @@ class Inequalities:
         Parameters
         ----------
         vertices : array_like of shape (n, d)
-            Integers or `Fraction`s. Points that are not vertices do no harm.
+            Integers, whole floats or `Fraction`s. Points that are not vertices do no harm.
         progress : bool, optional
             Whether long work shows a bar. By default it does in a terminal or a notebook.
 

@@ -22,7 +22,7 @@ def count(planes: Array, box: Box) -> Task[int]:
     if not (tableau := (yield from Tableau.of(planes))):
         return 0
     # Equations and redundant planes would give the same count, but from many more cones.
-    is_equation = yield from tableau.equations()
+    is_equation = yield from tableau.equations(len(planes))
     if is_equation.any():
         lattice = lattice_of(planes[is_equation])
         yield Tick(Unit.CALL, 5)
@@ -39,7 +39,8 @@ def count(planes: Array, box: Box) -> Task[int]:
 
 
 def _all_roots(planes: Array, start: Tableau) -> Iterator[Roots]:
-    # The planes on the first vertex come last. They move out least, so it stays a vertex.
+    # The first vertex's tight planes come last, and so move out least. Any other plane through it
+    # moves out far more than the vertex does, and so does not cut it off.
     size = len(start.tight)
     is_other = np.count_nonzero(start.table[: len(planes)], axis=1) > 0
     is_other[start.tight] = False
@@ -61,7 +62,11 @@ def _all_roots(planes: Array, start: Tableau) -> Iterator[Roots]:
 
 
 def _roots_at(vertices: Array, normals: Array, work: Tick) -> Roots:
-    """Along a ray, one slack rises and the others stay. That gives the index and the inverse."""
+    """Along ray i, slack i rises by rises[i] and the others stay: −normals·rays = diag(rises).
+
+    So the rays' determinant, the index, is the product of the rises over the normals' determinant.
+    And line i of their inverse is −normals[i] / rises[i], which is kept times the index.
+    """
     count, size = normals.shape[:2]
     determinants = vertices[:, -1, -1]
     edges = vertices[:, :-1, :-1].swapaxes(1, 2)

@@ -13,7 +13,7 @@ from .._barvinok import barvinok, dedekind
 from .._barvinok.summing import leaf_index
 from .._barvinok.todd_kernels import CELL_TERMS, SPLIT_TERMS
 from .._hull.record import HullRecord
-from .._integers.arrays import cells_of, shape_of, spread_sample
+from .._integers.arrays import cells_of, exact, shape_of, spread_sample, translate
 from .._measures.exchange_kernels import LIMIT
 from .._polytopes.faces import FaceLattice
 from .._polytopes.polytope import Polytope
@@ -93,7 +93,8 @@ def of_rows(polytope: Body, facets: HullRecord) -> float:
     sizes = facets.n_members()[chosen]
     scale = len(facets.planes) / len(chosen)
     members, starts, _ = gathered(facets.members, facets.member_offsets[chosen], sizes, 1)
-    points = polytope.rounded(facets.vertices[members], 1)[1][:, :-1].astype(float)
+    floors = polytope.rounded(facets.vertices[members], 1)[1]
+    points = translate(floors[:, :-1], -exact(polytope.box[0][:-1])).astype(float)
     starts = starts[:-1]
     boxes = np.maximum.reduceat(points, starts) - np.minimum.reduceat(points, starts) + 1
     edges = points[starts[:, None] + np.arange(1, dimension)] - points[starts, None]

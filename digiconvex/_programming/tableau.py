@@ -31,19 +31,27 @@ class Tableau(NamedTuple):
     tight: Array
 
     @classmethod
-    def of(cls, planes: Array) -> Task["Tableau | None"]:
-        """Return it at some solution, or None if there is none."""
+    def of(cls, planes: Array, equations: Array | None = None) -> Task["Tableau | None"]:
+        """Return it at some solution, or None if there is none. Equations' lines follow planes'."""
         size = planes.shape[1] - 1
-        lines = np.vstack([-planes, np.eye(size, size + 1, dtype=planes.dtype)])
+        given = planes if equations is None else np.concatenate([planes, equations])
+        lines = np.vstack([-given, np.eye(size, size + 1, dtype=given.dtype)])
         # Sums of d lines must fit too.
         table: Array = lines.astype(dtype_for(size * _greatest_minor(lines)))
-        tableau = cls(table, np.arange(len(planes), len(lines)))
+        tableau = cls(table, np.arange(len(given), len(lines)))
         for column in range(size):
-            # If no plane slopes along a column, a coordinate stays tight there for good.
-            sloping = table[: len(planes), column].nonzero()[0]
-            if len(sloping):
-                pivot(*tableau, sloping[0], column)
-                yield tableau.tick(1)
+            # If no line slopes along a column, a coordinate stays tight there for good.
+            sloping = table[: len(given), column].nonzero()[0]
+            if not len(sloping):
+                continue
+            is_equation = sloping[-1] >= len(planes)
+            line = sloping[-1 if is_equation else 0]
+            pivot(*tableau, line, column)
+            if is_equation:  # which stays 0, so no other line need depend on it
+                table[:line, column] = table[line + 1 :, column] = 0
+            yield tableau.tick(1)
+        if tableau.slacks[len(planes) :].any():  # the equations contradict each other
+            return None
         goals = tableau.tight.copy()
         status = PAUSED
         while status == PAUSED:
@@ -74,11 +82,11 @@ class Tableau(NamedTuple):
             return Tick(Unit.OBJECT, _OBJECTS_PER_ENTRY * entries)
         return Tick(Unit.PRODUCT, _PRODUCTS_PER_CALL + _PRODUCTS_PER_ENTRY * entries)
 
-    def _climb(self, line: int, sign: int, *, stops_above_0: bool) -> Task[bool]:
+    def _climb(self, line: int, sign: int, *, stops_past_0: bool) -> Task[bool]:
         """Raise sign·line, and tell whether it could rise without end."""
         status = PAUSED
         while status == PAUSED:
-            status, pivots = climb(*self, line, sign, stops_above_0, self.most_pivots)
+            status, pivots = climb(*self, line, sign, stops_past_0, self.most_pivots)
             yield self.tick(pivots)
         return status == UNBOUNDED
 
@@ -88,13 +96,13 @@ class Tableau(NamedTuple):
         Raise UnboundedError if there is no such box.
         """
         first = len(self.slacks)
-        for column in (self.tight >= first).nonzero()[0]:
-            raise self._unbounded(int(column))
+        if self.tight.max() >= first:  # a coordinate that no plane has displaced
+            raise self._unbounded(int(self.tight.argmax()))
         ends: dict[int, list[int]] = {-1: [], 1: []}
         visited = []
         for sign, found in ends.items():
             for line in range(first, len(self.table)):
-                if (yield from self._climb(line, sign, stops_above_0=False)):
+                if (yield from self._climb(line, sign, stops_past_0=False)):
                     raise self._unbounded(rising_column(*self, line, sign))
                 divisor = determinant(*self)
                 found.append(sign * int(sign * self.table[line, -1] // divisor))
@@ -104,7 +112,7 @@ class Tableau(NamedTuple):
 
     def greatest_slack(self, line: int) -> Task[int]:
         """Return it rounded down. The solutions must be bounded."""
-        yield from self._climb(line, 1, stops_above_0=False)
+        yield from self._climb(line, 1, stops_past_0=False)
         return int(self.slacks[line] // determinant(*self))
 
     def _unbounded(self, column: int) -> UnboundedError:
@@ -114,20 +122,20 @@ class Tableau(NamedTuple):
         error.direction = direction
         return error
 
-    def equations(self) -> Task[Array]:
-        """Mark the planes on which all the solutions lie. Those must be bounded."""
-        is_equation = self.slacks == 0
+    def equations(self, count: int) -> Task[Array]:
+        """Mark which of the `count` planes hold all the solutions. Those must be bounded."""
+        is_equation = self.slacks[:count] == 0
         for line in is_equation.nonzero()[0]:
             if is_equation[line]:
-                yield from self._climb(line, 1, stops_above_0=True)
-                is_equation &= self.slacks == 0
+                yield from self._climb(line, 1, stops_past_0=True)
+                is_equation &= self.slacks[:count] == 0
         return is_equation
 
     def drop_redundant(self) -> Task[None]:
         """Clear the line of each plane that the others imply."""
         for line in range(len(self.slacks)):
             trial = self.copy()
-            is_endless = yield from trial._climb(line, -1, stops_above_0=True)
+            is_endless = yield from trial._climb(line, -1, stops_past_0=True)
             if not is_endless and trial.slacks[line] >= 0:
                 self.table[:], self.tight[:] = trial  # where the line is not tight
                 self.table[line] = 0

@@ -82,15 +82,15 @@ def _blocking_line(table: Array, column: int, way: int, ignored: int) -> int:
 
 @Kernel
 def climb(
-    table: Array, tight: Array, line: int, sign: int, stops_above_0: bool, most_pivots: int
+    table: Array, tight: Array, line: int, sign: int, stops_past_0: bool, most_pivots: int
 ) -> tuple[int, int]:
-    """Raise sign·line as far as the other planes allow, or only until it is above 0.
+    """Raise sign·line as far as the other planes allow, or only until sign·line > 0.
 
     Return a status and the number of pivots. If it is UNBOUNDED, `rising_column` says which way.
     """
     for pivots in range(most_pivots):
         column = rising_column(table, tight, line, sign)
-        if column == NONE or (stops_above_0 and sign * table[line, -1] > 0):
+        if column == NONE or (stops_past_0 and sign * table[line, -1] > 0):
             return DONE, pivots
         way = sign if tight[column] == line else 1  # only the line's own slack may fall below 0
         blocking = _blocking_line(table, column, way, line)

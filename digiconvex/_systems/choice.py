@@ -10,7 +10,7 @@ SystemMethod = Literal["auto", "search", "rows", "barvinok"]
 SYSTEM_METHODS = get_args(SystemMethod)
 
 
-def first_home(system: System, by_vertices: Task[Any], **by_planes: Entry) -> Task[Any]:
+def race_with_vertices(system: System, by_vertices: Task[Any], **by_planes: Entry) -> Task[Any]:
     """Return the result of whichever ends first. The number of planes says which side to favour."""
     if len(system.planes) < costs.MANY_PLANES * system.dimension:
         vertices = Entry(by_vertices, costs.VERTICES_DELAY, costs.OUTSIDER_COST_FACTOR)

@@ -4,16 +4,18 @@ from .._barvinok import pivoting
 from .._integers.arrays import shape_of
 from .._methods import costs
 from .._methods.counting import count_points
-from .._runtime.tasks import Entry, Task
+from .._runtime.kernel import Array
+from .._runtime.tasks import Entry, Task, Tick, Unit, unmeasured
 from .._search import search
-from .choice import first_home
+from .choice import race_with_vertices
+from .interior import interior_of
 from .system import BoundedSystem, System
 
 
 def count(system: System, method: str, *, interior: bool = False) -> Task[int]:
     bounded = yield from system.bounded()
     if bounded and interior:
-        bounded = yield from bounded.interior()
+        bounded = yield from interior_of(bounded)
     return (yield from count_bounded(bounded, method)) if bounded else 0
 
 
@@ -28,9 +30,24 @@ def count_bounded(bounded: BoundedSystem, method: str) -> Task[int]:
     return total
 
 
+def emptiness(bounded: BoundedSystem) -> Entry:
+    """Return a contender for a list, which wins if a count finds no point, and else drops out."""
+    totals = []
+
+    def count_first() -> Task[Array]:
+        totals.append((yield from unmeasured(count_bounded(bounded, "auto"))))
+        yield Tick(Unit.CALL, 0)  # at which the race asks whether it is hopeless
+        return bounded.system.nothing()
+
+    delay, cost_factor = costs.VERTICES_DELAY, costs.OUTSIDER_COST_FACTOR
+    return Entry(count_first(), delay, cost_factor, is_hopeless=lambda: any(totals))
+
+
 def _count_part(part: BoundedSystem, method: str) -> Task[int]:
     if method == "rows":
-        return (yield from _by_vertices(part, method))
+        return (yield from _count_by_vertices(part, method))
+    if method == "search":
+        part = yield from part.tightened()
     planes = part.system.half_spaces()
     by_pivoting = pivoting.count(planes, part.box)
     if method == "barvinok":
@@ -43,9 +60,11 @@ def _count_part(part: BoundedSystem, method: str) -> Task[int]:
             "search": Entry(search.count(plan), costs.of_search(plan)),
             "pivoting": Entry(by_pivoting, costs.PIVOTING_DELAY),
         }
-    return (yield from first_home(part.system, _by_vertices(part, method), **by_planes))
+    return (
+        yield from race_with_vertices(part.system, _count_by_vertices(part, method), **by_planes)
+    )
 
 
-def _by_vertices(part: BoundedSystem, method: str) -> Task[int]:
+def _count_by_vertices(part: BoundedSystem, method: str) -> Task[int]:
     polytope = yield from part.polytope()
     return (yield from count_points(polytope, method)).total if polytope else 0

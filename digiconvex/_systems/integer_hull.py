@@ -20,10 +20,12 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import Entry, Task, Tick, Unit, finish, unmeasured
 from .._search import search
 from . import listing
-from .choice import first_home
+from .choice import race_with_vertices
+from .counting import emptiness
 from .system import BoundedSystem, System
 
 _WORTH_A_HULL = 1 << 17  # candidates for the vertices
+_STEPS_PER_COORDINATE = 30  # of a candidate, in that hull
 _FEW_POINTS = 1000  # which a cap lists about as fast as it lists one
 _CALLS_PER_CAP = 50  # that setting up its list takes
 
@@ -32,9 +34,12 @@ def candidates(system: System) -> Task[Array]:
     if not (bounded := (yield from system.bounded())):
         return system.nothing()
     plan = search.plan_for(system.half_spaces(), bounded.box)
-    by_search = Entry(_by_search(plan), costs.of_search(plan))
-    by_caps = Entry(unmeasured(_by_caps(bounded)), costs.CAPS_DELAY, costs.OUTSIDER_COST_FACTOR)
-    return (yield from first_home(system, _by_rows(bounded), search=by_search, caps=by_caps))
+    by_planes = {
+        "search": Entry(_by_search(plan), costs.of_search(plan)),
+        "caps": Entry(unmeasured(_by_caps(bounded)), costs.CAPS_DELAY),
+        "count": emptiness(bounded),
+    }
+    return (yield from race_with_vertices(system, _by_rows(bounded), **by_planes))
 
 
 def _by_search(plan: search.Plan) -> Task[Array]:
@@ -63,18 +68,23 @@ def _ends_of_runs(
     """Return those ends of a walk's runs that could be vertices."""
     found = [np.empty((0, size), np.int64)]  # the vertices so far, then candidates
     waiting = 0
+    unpaid: list[Tick] = []  # the work of `add_ends`, which cannot yield
 
     def add_ends(runs: Array) -> bool:
         nonlocal waiting
         found.append(candidates_among_ends(runs))
         waiting += len(found[-1])
+        unit = Unit.OBJECT if found[-1].dtype.hasobject else Unit.PRODUCT
+        unpaid.append(Tick(unit, _STEPS_PER_COORDINATE * found[-1].size))
         if waiting > len(found[0]) + _WORTH_A_HULL:  # so memory follows the vertices
             points = PointSet.for_hull(np.vstack(found))
             found[:] = [finish(answer_one(vertices, points), progress=False)]
             waiting = 0
         return True
 
-    yield from walk(add_ends)
+    for tick in walk(add_ends):
+        yield from (tick, *unpaid)
+        unpaid.clear()
     return np.vstack(found)
 
 
@@ -83,7 +93,7 @@ def _by_caps(bounded: BoundedSystem) -> Task[Array]:
 
     Each cap that is not empty gives a point on a face of the integer hull that had none before.
     """
-    found = yield from listing.by_vertices(bounded, "auto", 1)
+    found = yield from listing.list_by_vertices(bounded, "auto", 1)
     final: set[tuple[int, ...]] = set()
     while len(found):
         polytope = Polytope.fitted(narrowed(found), Frame.of_axes(found.shape[1]))
@@ -111,24 +121,27 @@ def _highest_beyond(bounded: BoundedSystem, plane: Array) -> Task[Array]:
     the real solutions down. The highest point is seldom deep, so we bisect the depth's logarithm.
     """
 
-    def above(height: int) -> BoundedSystem:
-        return bounded.with_plane(exact([*-plane[:-1], height - plane[-1] + 1]))
+    def cap_from(height: int) -> BoundedSystem:
+        return bounded.with_plane(exact([*-plane[:-1], height - plane[-1]]))
 
     highest = bounded.system.nothing()
-    if not (tableau := (yield from Tableau.of(above(0).system.half_spaces()))):
+    if not (tableau := (yield from Tableau.of(*cap_from(1).system))):
         return highest
-    top = 1 + (yield from tableau.greatest_slack(len(bounded.system.planes)))
-    empty, depth, full = 0, top, 0  # the deepest cap with no point, and the shallowest with one
+    # A cap of depth n starts at the height `too_high` − n. The new plane's slack is height − 1.
+    too_high = 2 + (yield from tableau.greatest_slack(len(bounded.system.planes)))
+    empty = 0  # the greatest depth that is known to have no point
+    full = depth = too_high - 1  # the least that may have one
     while True:
-        points = yield from listing.by_vertices(above(top - depth), "auto", _FEW_POINTS)
+        cap = cap_from(too_high - depth)
+        points = yield from listing.list_by_vertices(cap, "auto", _FEW_POINTS)
         yield Tick(Unit.CALL, _CALLS_PER_CAP)
         if 0 < len(points) < _FEW_POINTS:
             return points
         if len(points):
             highest = points
-            full = top + 1 - int(multiply(with_ones(points), plane[:, None]).max())
+            full = too_high - int(multiply(with_ones(points), plane[:, None]).max())
         else:
             empty = depth
-        if full - empty <= 1:
+        if full <= empty + 1:
             return highest
         depth = min(math.isqrt((empty + 1) * full), full - 1)

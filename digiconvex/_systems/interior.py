@@ -1,37 +1,32 @@
-"""The interior points of a set's hull: the solutions of its facets' strict inequalities."""
+"""The relative interior of a system's solutions."""
 
 import numpy as np
 
-from .._driver.pointset import PointSet
-from .._integers.arrays import as_result, exact, multiply, narrowed, with_ones
-from .._questions import lists
-from .._questions.counts import is_in_unit_cube
+from .._integers.arrays import exact, multiply, narrowed
+from .._programming.tableau import Tableau
 from .._runtime.kernel import Array
-from .._runtime.tasks import Task, Tick, Unit, unmeasured
-from .._tables.sorting import sorted_points
-from .listing import list_bounded
+from .._runtime.tasks import Entry, Task
+from .choice import race_with_vertices
 from .system import BoundedSystem, System
 
 
-def interior_points(
-    points: PointSet, method: str, limit: int | None, *, reduce: bool
-) -> Task[Array]:
-    """Return up to `limit` points of the relative interior, sorted."""
-    if points.is_empty or not points.polytope.dimension:
-        return (yield from lists.list_points(points, method, limit, missing=False))
-    if method == "auto" and is_in_unit_cube(points):
-        return np.empty((0, points.dimension), np.int64)
-    polytope = points.polytope
-    planes = exact((yield from unmeasured(polytope.facets())).planes)
-    planes[:, -1] += 1  # on integers, h < 0 means h + 1 ≤ 0
-    planes = narrowed(planes)
-    if method == "scan":
-        listed = yield from lists.list_points(points, method, missing=False, reduce=reduce)
-        found = polytope.frame.local(listed)
-        for plane in planes:
-            found = found[multiply(with_ones(found), plane[:, None])[:, 0] <= 0]
-            yield Tick(Unit.PRODUCT, found.size)
-    else:
-        bounded = BoundedSystem(System(planes, planes[:0]), polytope.box)
-        found = yield from list_bounded(bounded, method, limit)
-    return as_result(sorted_points(polytope.frame.outer(found[:limit])))
+def interior_of(bounded: BoundedSystem) -> Task[BoundedSystem]:
+    """Make each plane strict, unless all the solutions lie on it."""
+    planes, equations = system = bounded.system
+    by_programs = Entry(_equations_by_programs(system))
+    by_vertices = _equations_by_vertices(bounded)
+    is_equation = yield from race_with_vertices(system, by_vertices, programs=by_programs)
+    planes = planes.copy()
+    planes[~is_equation, -1] += 1  # on integers, h < 0 means h + 1 ≤ 0
+    return BoundedSystem(System(narrowed(planes), equations), bounded.box)
+
+
+def _equations_by_programs(system: System) -> Task[Array]:
+    if not (tableau := (yield from Tableau.of(*system))):
+        return np.ones(len(system.planes), bool)
+    return (yield from tableau.equations(len(system.planes)))
+
+
+def _equations_by_vertices(bounded: BoundedSystem) -> Task[Array]:
+    inner = exact((yield from bounded.solutions()).vertices).sum(axis=0)  # as a vector
+    return multiply(bounded.system.planes, inner[:, None])[:, 0] == 0

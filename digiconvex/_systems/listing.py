@@ -10,34 +10,44 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import Entry, Task
 from .._search import search
 from .._tables import runs as run_tables
-from .choice import first_home
-from .counting import count_bounded
+from .choice import race_with_vertices
+from .counting import count_bounded, emptiness
+from .interior import interior_of
 from .system import BoundedSystem, System
 
 
 def list_points(system: System, method: str, limit: int | None, *, interior: bool) -> Task[Array]:
     bounded = yield from system.bounded()
     if bounded and interior:
-        bounded = yield from bounded.interior()
+        bounded = yield from interior_of(bounded)
     return (yield from list_bounded(bounded, method, limit)) if bounded else system.nothing()
 
 
 def list_bounded(bounded: BoundedSystem, method: str, limit: int | None) -> Task[Array]:
     system = bounded.system
+    if method == "search":
+        bounded = yield from bounded.tightened()
     if min(shape_of(bounded.box)) <= 0:
         return system.nothing()
     wanted = yield from _bound_on_length(bounded, limit)
     if not wanted:
         return system.nothing()
     if method not in ("auto", "search"):
-        return (yield from by_vertices(bounded, method, wanted))
+        return (yield from list_by_vertices(bounded, method, wanted))
     planes = system.half_spaces()
     if method == "search":
         return (yield from _by_search(planes, bounded.box, wanted))
-    by_planes = {"search": Entry(_by_search(planes, bounded.box, wanted))}
-    if wanted == limit:
+    by_planes = {
+        "search": Entry(_by_search(planes, bounded.box, wanted)),
+        "count": emptiness(bounded),
+    }
+    if wanted == limit:  # so some points will do
         by_planes["middle"] = Entry(_from_the_middle(planes, wanted), costs.PIVOTING_DELAY)
-    return (yield from first_home(system, by_vertices(bounded, method, wanted), **by_planes))
+    return (
+        yield from race_with_vertices(
+            system, list_by_vertices(bounded, method, wanted), **by_planes
+        )
+    )
 
 
 def _bound_on_length(bounded: BoundedSystem, limit: int | None) -> Task[int]:
@@ -47,11 +57,13 @@ def _bound_on_length(bounded: BoundedSystem, limit: int | None) -> Task[int]:
     bound = cells_of(bounded.box) if limit is None else min(cells_of(bounded.box), limit)
     if not memory.list_fits(bound, size, wide=is_wide):
         bound = min((yield from count_bounded(bounded, "auto")), bound)
+        if is_wide:  # as a loose box may be, where the points are not
+            is_wide = max(reach_of((yield from bounded.tightened()).box)) >= SAFE
         memory.require_list(bound, size, LIMIT_ADVICE, wide=is_wide)
     return bound
 
 
-def by_vertices(bounded: BoundedSystem, method: str, wanted: int) -> Task[Array]:
+def list_by_vertices(bounded: BoundedSystem, method: str, wanted: int) -> Task[Array]:
     if not (polytope := (yield from bounded.polytope())):
         return bounded.system.nothing()
     if not polytope.dimension:

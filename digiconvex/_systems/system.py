@@ -35,16 +35,15 @@ class System(NamedTuple):
         return np.empty((0, self.dimension), np.int64)
 
     def bounded(self) -> Task["BoundedSystem | None"]:
-        """Return it with a box, or perhaps None if it has no real solution.
+        """Return it with a box, or None if that work shows that it has no real solution.
 
         Raise UnboundedError if its real solutions are, even if none is a lattice point.
         """
-        planes = self.half_spaces()
-        box = _box_by_propagation(planes) or (yield from _box_by_programs(planes))
+        box = _box_by_propagation(self.half_spaces()) or (yield from _box_by_programs(*self))
         return BoundedSystem(self, box) if box else None
 
     def is_solvable(self) -> Task[bool]:
-        return (yield from Tableau.of(self.half_spaces())) is not None
+        return (yield from Tableau.of(*self)) is not None
 
     def is_polytope(self) -> Task[bool]:
         """Tell whether it has real solutions, and they are bounded."""
@@ -71,7 +70,10 @@ class System(NamedTuple):
 
 
 class BoundedSystem(NamedTuple):
-    """A system whose real solutions are bounded, and a box that holds its lattice points."""
+    """A system whose real solutions are bounded, and a box that holds its lattice points.
+
+    It may have none. The box may be far too large, or have a low end above its high one.
+    """
 
     system: System
     box: Box
@@ -86,15 +88,12 @@ class BoundedSystem(NamedTuple):
         planes = narrowed(np.vstack([self.system.planes, plane]))
         return BoundedSystem(System(planes, self.system.equations), self.box)
 
-    def interior(self) -> Task["BoundedSystem"]:
-        """Return the system of the lattice points in the relative interior."""
-        planes, equations = self.system
-        if not (tableau := (yield from Tableau.of(self.system.half_spaces()))):
-            return self
-        is_strict = ~(yield from tableau.equations())[: len(planes)]
-        planes = planes.copy()
-        planes[is_strict, -1] += 1  # on integers, h < 0 means h + 1 ≤ 0
-        return BoundedSystem(System(narrowed(planes), equations), self.box)
+    def tightened(self) -> Task["BoundedSystem"]:
+        """Return it with the box of its real solutions, which takes 2·d linear programs."""
+        tableau = yield from Tableau.of(*self.system)
+        if not tableau:
+            return self._replace(box=([1] * self.system.dimension, [0] * self.system.dimension))
+        return self._replace(box=(yield from tableau.extent())[0])
 
     def parts(self) -> Iterator["BoundedSystem"]:
         """Yield the systems that it is the product of, those with fewer axes first."""
@@ -114,21 +113,21 @@ def _box_by_propagation(planes: Array) -> Box | None:
     return tuple(corners.tolist()) if is_found else None
 
 
-def _box_by_programs(planes: Array) -> Task[Box | None]:
+def _box_by_programs(planes: Array, equations: Array) -> Task[Box | None]:
     """Of many planes, take a sample, and more while it is unbounded.
 
     The simplex method would walk along them all: for 3,000 planes in 2D, 6 s in place of 2 ms.
     """
     sample_size = _SAMPLED_PER_AXIS * planes.shape[1]
     chosen = spread_sample(planes, sample_size)
-    while tableau := (yield from Tableau.of(chosen)):
+    while tableau := (yield from Tableau.of(chosen, equations)):
         try:
             return (yield from tableau.extent())[0]
         except UnboundedError as error:
             is_ending = multiply(planes[:, :-1], error.direction[:, None])[:, 0] > 0
             if is_ending.any():
                 chosen = np.vstack([chosen, spread_sample(planes[is_ending], sample_size)])
-            elif (yield from Tableau.of(planes)):
+            elif (yield from Tableau.of(planes, equations)):
                 raise
             else:
                 break

@@ -31,4 +31,4 @@ def test_solvability_extent_and_equations(seed):
         assert low == [math.ceil(min(values)) for values in zip(*corners, strict=True)]
         assert high == [math.floor(max(values)) for values in zip(*corners, strict=True)]
         on_all = [all(oracle.dot(row[:-1], x) == row[-1] for x in corners) for row in rows]
-        assert finish(tableau.equations()).tolist() == on_all
+        assert finish(tableau.equations(len(rows))).tolist() == on_all

@@ -9,8 +9,10 @@ import pytest
 import digiconvex as dc
 from digiconvex._api.inequalities import as_system
 from digiconvex._barvinok import pivoting
+from digiconvex._runtime import memory
 from digiconvex._runtime.tasks import finish
-from digiconvex._systems import integer_hull
+from digiconvex._systems import integer_hull, interior
+from digiconvex._systems.system import BoundedSystem
 
 from .. import oracle
 from ..search.test_search import box_rows
@@ -113,3 +115,36 @@ def test_from_vertices_undoes_the_oracle(seed):
 def test_bad_vertices_are_refused(vertices, error, cause):
     with pytest.raises(error, match=cause):
         dc.Inequalities.from_vertices(vertices)
+
+
+def test_equations_alone_can_bound_a_system():
+    normals = np.random.default_rng(0).integers(-(10**9), 10**9, (20, 20))
+    point = np.arange(20)
+    equations = np.column_stack([normals, normals @ point])
+    assert dc.lattice_points(dc.Inequalities([], equations)).tolist() == [point.tolist()]
+    repeated = np.vstack([equations, equations[0] + equations[1]])
+    assert dc.count_lattice_points(dc.Inequalities([], repeated), interior=True) == 1
+    repeated[-1, -1] += 1
+    assert dc.count_lattice_points(dc.Inequalities([], repeated)) == 0
+
+
+def test_a_loose_box_neither_stalls_the_search_nor_makes_a_list_too_wide(monkeypatch):
+    diamond = [[1, 1, 3], [1, -1, 3], [-1, 1, 3], [-1, -1, 3]]
+    body = dc.Inequalities(diamond + box_rows(2, -(10**9), 10**9))
+    assert dc.count_lattice_points(body, method="search") == 25
+    assert len(dc.lattice_points(body, method="search")) == 25
+    monkeypatch.setattr(memory, "list_fits", lambda size, _, wide=False: size < 99 and not wide)
+    body = dc.Inequalities(box_rows(2, -(10**30), 10**30) * 50 + box_rows(2, 0, 4))
+    assert len(dc.lattice_points(body)) == 25
+
+
+def test_a_vast_system_with_no_point_is_found_empty():
+    body = dc.Inequalities(box_rows(20, 0, 10**6), [[2] * 20 + [10**7 + 1]])
+    assert dc.lattice_points(body, limit=1).shape == dc.convex_hull(body).vertices.shape == (0, 20)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_both_ways_find_the_same_hidden_equations(seed):
+    system = as_system(dc.Inequalities(*awkward(seed)))
+    by_vertices = interior._equations_by_vertices(BoundedSystem(system, ([], [])))
+    assert np.array_equal(finish(by_vertices), finish(interior._equations_by_programs(system)))
