@@ -83,8 +83,9 @@ def polytope(index):
 
 
 def small_polytopes(count, dimension, size, side):
-    """Return that many solid sets of `size` random points, as one array."""
-    sets = np.random.default_rng(0).integers(1, side + 1, (2 * count, size, dimension))
+    """Return that many solid sets of `size` random points. None repeats, as PALP refuses that."""
+    sets = np.random.default_rng(0).integers(1, side + 1, (3 * count, size, dimension))
+    sets = sets[(sets[:, :, None] == sets[:, None]).all(axis=3).sum(axis=(1, 2)) == size]
     return sets[np.linalg.matrix_rank(sets - sets[:, :1]) == dimension][:count]
 
 

@@ -22,7 +22,7 @@ def _classes(forms):
 def palp_over_forms(dimension, size, side):
     """PALP gets its input as text, and its output is not parsed while it is timed."""
     sets = inputs.small_polytopes(10_000, dimension, size, side)
-    palp = partial(peers.palp_forms, peers.for_palp(sets))
+    palp = partial(peers.palp_forms, peers.for_palp(sets), dimension)
     ours = partial(dc.normal_form_batch, sets)
     theirs = re.split(rb".*Affine normal form.*", palp())[1:]
     assert _classes(theirs) == _classes(form.tobytes() for form in ours().sets)

@@ -90,11 +90,12 @@ def for_palp(sets):
     return (layout * len(sets) % tuple(sets.ravel().tolist())).encode()
 
 
-def palp_forms(text):
-    """Run the build of Debian's `palp` that is made for up to four dimensions."""
-    if not shutil.which("poly-4d.x"):
-        raise ImportError("PALP's poly-4d.x is not on the path")
-    return subprocess.run(["poly-4d.x", "-fA"], input=text, capture_output=True, check=True).stdout
+def palp_forms(text, dimension):
+    """Run the smallest build in Debian's `palp` that will do: the form takes one more axis."""
+    program = f"poly-{dimension + 1}d.x"
+    if not shutil.which(program):
+        raise ImportError(f"PALP's {program} is not on the path")
+    return subprocess.run([program, "-fA"], input=text, capture_output=True, check=True).stdout
 
 
 def skimage_solidity(labels):

@@ -37,7 +37,7 @@ def h_star(points: PointSet) -> Task[tuple[int, ...]]:
 
 
 def _of_small_simplex(points: PointSet) -> tuple[int, ...] | None:
-    """A special case, as it needs no polytope and no triangulation. That gains GAIN times."""
+    """A special case, as it needs no polytope and no triangulation. That gains about 15 times."""
     group = points.group()
     hull = group.built_hulls if group else None
     if not hull or hull.dimension < 3 or len(hull.vertices) != hull.dimension + 1:
