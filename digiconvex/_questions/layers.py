@@ -1,5 +1,6 @@
 """The convex layers of one set. It is sorted into rows once, and layers come off their ends."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ from .._integers.arrays import box_of, encode, narrowed, shape_of
 from .._invariants.layer_kernels import peel
 from .._runtime.kernel import SLICE, Array
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
+from .._runtime.threads import run_aside
 from .hull import vertices
 
 _PRODUCTS_PER_ROW = 8
+_LONG_SORT = 10**6  # points, whose sorting would keep Ctrl-C waiting
 _FIRST_ROWS = 10_000  # so few that even the interpreter soon hands back
 
 
@@ -58,11 +61,17 @@ def layers_of_points(points: Array) -> Task[Array]:
     points = fit_frame(points).local(points)
     if not points.shape[1]:
         return np.ones(len(points), np.int64)
+    sort = partial(_in_rows, points)
+    rows, lasts, numbers = run_aside(sort) if len(points) > _LONG_SORT else sort()
+    return (yield from _layers(rows, lasts))[numbers]
+
+
+def _in_rows(points: Array) -> tuple[_Rows, Array, Array]:
+    """Return the sorted set's rows and last coordinates, and each line's number in it."""
     _, firsts, numbers = np.unique(_keys(points), return_index=True, return_inverse=True)
     points = points[firsts]
     _, starts, sizes = np.unique(_keys(points[:, :-1]), return_index=True, return_counts=True)
-    rows = _Rows.of(points[starts, :-1], sizes)
-    return (yield from _layers(rows, np.ascontiguousarray(points[:, -1])))[numbers]
+    return _Rows.of(points[starts, :-1], sizes), np.ascontiguousarray(points[:, -1]), numbers
 
 
 def _keys(points: Array) -> Array:

@@ -11,7 +11,7 @@ from digiconvex._api.inequalities import as_system
 from digiconvex._barvinok import pivoting
 from digiconvex._runtime import memory
 from digiconvex._runtime.tasks import finish
-from digiconvex._systems import integer_hull, interior
+from digiconvex._systems import counting, integer_hull, interior
 from digiconvex._systems.system import BoundedSystem
 
 from .. import oracle
@@ -148,3 +148,13 @@ def test_both_ways_find_the_same_hidden_equations(seed):
     system = as_system(dc.Inequalities(*awkward(seed)))
     by_vertices = interior._equations_by_vertices(BoundedSystem(system, ([], [])))
     assert np.array_equal(finish(by_vertices), finish(interior._equations_by_programs(system)))
+
+
+def test_the_vertices_count_a_body_beyond_the_range_of_floats():
+    near = [[-2, 1, 0, 1], [0, -3, 1, 1], [1, 0, -5, 1], [2, 3, 5, 31]]
+    vast = 2**1100
+    sheared = [([a, b + vast * a, c + vast * b], bound) for a, b, c, bound in near]
+    far = [[*normal, bound + sum(normal) * vast] for normal, bound in sheared]
+    bounded = finish(as_system(dc.Inequalities(far)).bounded())
+    expected = len(oracle.solutions(near, [], 16))
+    assert finish(counting._count_by_vertices(bounded, "auto")) == expected
