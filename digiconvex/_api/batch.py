@@ -1,6 +1,6 @@
 """Many sets in one call."""
 
-from collections.abc import Callable, Iterable, Iterator, Set, ValuesView
+from collections.abc import Callable, Iterable
 from functools import partial
 from operator import attrgetter
 from typing import Any, TypeAlias
@@ -20,7 +20,7 @@ from .._runtime.kernel import Array
 from .._runtime.tasks import Task, finish, unmeasured
 from .._tables.ragged import Ragged
 from .batch_record import Batch, BatchSets
-from .hull import Hull
+from .hull import Hull, points_of
 from .input import Points, as_array, as_integers, as_points, as_source, is_dask
 from .misreading import lists_tuples, may_be_mask, warn_of_mask
 
@@ -97,7 +97,7 @@ def count_lattice_points_batch(
     >>> count_lattice_points_batch([[(0, 0), (3, 3)], [], [(0, 0), (2, 0), (0, 2)]]).tolist()
     [4, 0, 6]
     """
-    return count_batch(with_vertices(sets), offsets, progress)["n_lattice_points"]
+    return count_batch(without_hulls(sets, offsets), offsets, progress)["n_lattice_points"]
 
 
 def lattice_points_batch(
@@ -120,7 +120,7 @@ def lattice_points_batch(
     >>> points.tolist(), offsets.tolist()
     ([[0, 0], [1, 1], [2, 2], [5, 5]], [0, 3, 4])
     """
-    return listed(lists.hull_runs, as_sets(with_vertices(sets), offsets), progress)
+    return listed(lists.hull_runs, as_sets(without_hulls(sets, offsets), offsets), progress)
 
 
 def missing_points_batch(
@@ -225,17 +225,25 @@ def _as_masks(sets: Any, offsets: Any) -> Array | None:
     return as_array(sets, "sets")
 
 
-def with_vertices(sets: Any) -> Any:
-    """Put its vertices in the place of each hull."""
-    if isinstance(getattr(sets, "vertices", None), Batch):  # as those of `Hulls` are
-        return sets.vertices
-    if type(sets) in (list, tuple) or isinstance(sets, Iterator | Set | ValuesView):
-        return [own.vertices if isinstance(own, Hull) else own for own in sets]
-    return sets
+def without_hulls(sets: Any, offsets: Any) -> Any:
+    """Put in the place of each hull some points that have it."""
+    if isinstance(getattr(sets, "_sets", None), Ragged):  # `Hulls`, whose module imports this one
+        if offsets is not None:
+            raise ValueError("offsets go with an (N, d) array of integers, not with Hulls")
+        return sets._sets
+    if offsets is not None or isinstance(sets, Batch | BatchSets | str | bytes):
+        return sets
+    if hasattr(sets, "dtype"):  # of arrays, only a column of objects can hold them
+        may_hold_hulls = sets.dtype == object and getattr(sets, "ndim", 1) == 1 and len(sets)
+    else:
+        may_hold_hulls = isinstance(sets, Iterable)
+    return list(map(points_of, sets)) if may_hold_hulls else sets
 
 
 def as_sets(sets: Any, offsets: Any) -> Ragged:
     """Return a batch in any form as one table, in the user's axes."""
+    if isinstance(sets, Ragged):
+        return sets
     if (masks := _as_masks(sets, offsets)) is not None:
         return as_ragged(masks)
     points, offsets = as_batch(sets, offsets)

@@ -62,8 +62,13 @@ class Hull:
         return int(self._ask(questions.affine_dimension))
 
     @lazy
-    def vertices(self) -> Array:
+    def _vertices(self) -> Array:
+        """These are never handed out, so the user cannot change them."""
         return as_result(self._ask(questions.vertices))
+
+    @lazy
+    def vertices(self) -> Array:
+        return self._vertices.copy()
 
     @lazy
     def inequalities(self) -> Array:
@@ -105,8 +110,7 @@ class Hull:
 
     @lazy
     def _key(self) -> tuple[int, tuple[int, ...]]:
-        """Not from `vertices`, which the user could have changed."""
-        return self._dimension, tuple(self._ask(questions.vertices).ravel().tolist())
+        return self._dimension, tuple(self._vertices.ravel().tolist())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Hull):
@@ -128,6 +132,11 @@ def as_hull_set(points: Any, progress: bool | None = None) -> PointSet:
     if chunked := as_chunked(points):
         return summarised(finish(chunked.summary(), progress))
     return PointSet.for_hull(as_set(points))
+
+
+def points_of(given: Any) -> Any:
+    """Return a hull's vertices, and anything else as it is."""
+    return given._vertices if isinstance(given, Hull) else given
 
 
 def as_set_or_hull(points: Any) -> PointSet:

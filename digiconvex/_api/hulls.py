@@ -10,7 +10,7 @@ from .._driver.question import Question
 from .._questions import hull as questions
 from .._runtime.lazy import lazy
 from .._tables.ragged import Ragged
-from .batch import HullSets, as_sets, listed, with_vertices
+from .batch import HullSets, as_sets, listed, without_hulls
 from .batch_record import Batch
 from .hull import Hull
 
@@ -82,5 +82,5 @@ def convex_hull_batch(
     >>> convex_hull_batch([(0, 0), (1, 1), (2, 2), (7, 7)], [0, 3, 4]).vertices.points.tolist()
     [[0, 0], [2, 2], [7, 7]]
     """
-    table, bounds, dimension = as_sets(with_vertices(sets), offsets)
+    table, bounds, dimension = as_sets(without_hulls(sets, offsets), offsets)
     return Hulls(Ragged(table.copy(), bounds.copy(), dimension), progress)

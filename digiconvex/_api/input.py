@@ -24,6 +24,10 @@ MAX_DIMENSION = 32
 _NATIVE = (np.dtype(np.int64), np.dtype(np.int32))
 _TRUTHS = (bool, np.bool_)
 _ROUND_IT = "round the values first if that is what you mean"
+_ADVICE = {
+    "Hull": "; this call needs the set itself, and lattice_points lists a hull's",
+    "Hulls": "; those go to a call whose name ends in _batch",
+}
 
 
 def as_set(points: Any) -> Array:
@@ -135,9 +139,9 @@ def as_array(values: Any, name: str, reader: str = "read_points(path)") -> Array
         raise TypeError(f"{name} is a string or path; use {reader} to load a file")
     if isinstance(values, memoryview):
         return np.asarray(values)
-    if isinstance(values, Mapping) or not isinstance(values, Iterable):
-        kind = type(values).__name__
-        advice = "; pass its vertices or its lattice_points" if kind == "Hull" else ""
+    kind = type(values).__name__
+    if kind in _ADVICE or isinstance(values, Mapping) or not isinstance(values, Iterable):
+        advice = _ADVICE.get(kind, "")
         raise TypeError(f"{name} must be rows of integers or a mask, not {kind}{advice}")
     return _from_rows(list(values), name)
 

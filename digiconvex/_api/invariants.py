@@ -9,7 +9,7 @@ from .._questions import invariants, layers
 from .._questions.hull import equations
 from .._runtime.kernel import Array
 from .._runtime.tasks import finish
-from .batch import HullSets, as_sets, listed, with_vertices
+from .batch import HullSets, as_sets, listed, without_hulls
 from .batch_record import Batch
 from .hull import Hull, as_hull_set
 from .input import Points, as_set
@@ -62,7 +62,7 @@ def normal_form_batch(
     >>> [form.tolist() for form in forms.sets]
     [[[0, 0], [2, 0]], [[0, 0], [2, 0]], [[0, 0]]]
     """
-    return listed(invariants.normal_form, as_sets(with_vertices(sets), offsets), progress)
+    return listed(invariants.normal_form, as_sets(without_hulls(sets, offsets), offsets), progress)
 
 
 def unimodular_map(
@@ -81,7 +81,8 @@ def unimodular_map(
     -------
     (matrix, shift) or None
         ``a @ matrix.T + shift`` has the hull of `b`, and the determinant is ±1. Both are int64, or
-        both are Python integers if that product could overflow. None if there is no such map.
+        both are Python integers if that product could overflow or `a` is uint64. None if there is
+        no such map.
 
     Examples
     --------
@@ -102,7 +103,10 @@ def unimodular_map(
     if found is None:
         return None
     reach = magnitude(source.candidates()) + 1
-    found = found.astype(dtype_for((size + 1) * reach * magnitude(found)))
+    is_unsigned = getattr(a, "dtype", None) == np.dtype(np.uint64)  # times int64, that gives floats
+    found = found.astype(
+        object if is_unsigned else dtype_for((size + 1) * reach * magnitude(found))
+    )
     return found[:-1, :-1].T.copy(), found[-1, :-1]
 
 
@@ -157,7 +161,7 @@ def lattice_width_batch(
     >>> lattice_width_batch([[(0, 0), (3, 0), (0, 3)], [(0, 0), (5, 5)]]).tolist()
     [3, 0]
     """
-    task = answer_many([invariants.lattice_width], as_sets(with_vertices(sets), offsets))
+    task = answer_many([invariants.lattice_width], as_sets(without_hulls(sets, offsets), offsets))
     return as_result(finish(task, progress)[0][:, 0].copy())
 
 

@@ -15,7 +15,7 @@ from .._runtime.kernel import Array
 from .._runtime.progress import showing
 from .._runtime.tasks import Task, finish
 from .._tables.ragged import Ragged
-from .hull import Hull
+from .hull import Hull, points_of
 from .input import Points, as_set
 
 
@@ -87,8 +87,7 @@ def fully_convex_envelope(points: Points | Hull, *, progress: bool | None = None
     >>> fully_convex_envelope([(0, 0), (1, 2)]).tolist()
     [[0, 0], [0, 1], [1, 1], [1, 2]]
     """
-    points = points.vertices if isinstance(points, Hull) else points
-    return _repaired(points, envelope_candidates, progress)
+    return _repaired(points_of(points), envelope_candidates, progress)
 
 
 def _repaired(

@@ -1,6 +1,7 @@
 """Answering questions: the stages take all the sets that they can, and the rest go one by one."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from .._integers.arrays import as_result
 from .._reading.sets import read_all
 from .._runtime.kernel import Array
 from .._runtime.status import DONE, NOT_CONVEX, WIDE
-from .._runtime.tasks import Task, Tick, TooLargeError, Unit, unmeasured
+from .._runtime.tasks import Task, Tick, TooLargeError, Unit, within
 from .._tables.ragged import Ragged, joined
 from .group import groups_of
 from .pointset import PointSet
@@ -46,7 +47,8 @@ def answer_many(
     """
     if not sets.dimension:
         return (yield from _answer_without_axes(questions, sets.count))
-    slices = yield from in_slices(sets, lambda some: _staged(questions, some, stops_at_witness))
+    solve = partial(_staged, questions, stops_at_witness=stops_at_witness)
+    slices = yield from in_slices(sets, solve, _n_turned_down)
     values = [_joined([own[i][0] for own in slices]) for i in range(len(questions))]
     statuses = [_joined([own[i][1] for own in slices]) for i in range(len(questions))]
     return (yield from _one_by_one(questions, sets, values, statuses))
@@ -86,22 +88,27 @@ def _staged(
     return results
 
 
+def _n_turned_down(answers: list[Answers]) -> int:
+    return max(int(np.count_nonzero(statuses != DONE)) for _, statuses in answers)
+
+
 def _one_by_one(
     questions: Sequence[Question], sets: Ragged, values: list[Values], statuses: list[Any]
 ) -> Task[list[Values]]:
     """Replace each value whose status is not DONE by the general answer."""
     left = np.flatnonzero(np.any(statuses, axis=0)).tolist()
     found: list[dict[int, Any]] = [{} for _ in questions]
-    for done, number in enumerate(left):
+    for done, number in enumerate(left, sets.count - len(left)):
+        start, stop = done / sets.count, (done + 1) / sets.count
         points = PointSet.of_lines(sets.between(number, number + 1))
         for question, own_statuses, answers in zip(questions, statuses, found, strict=True):
             if own_statuses[number] == DONE:
                 continue
             try:
-                answers[number] = yield from unmeasured(question.general(points), done / len(left))
+                answers[number] = yield from within(question.general(points), start, stop)
             except TooLargeError as error:
                 raise TooLargeError(f"set {number}: {error}") from None
-        yield Tick(Unit.CALL, 1, done / len(left))
+        yield Tick(Unit.CALL, 1, stop)
     for i, answers in enumerate(found):
         if answers:
             general = _in_form_of(values[i], list(answers.values()))

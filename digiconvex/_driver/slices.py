@@ -19,8 +19,15 @@ _CELLS_AT_ONCE = 1 << 21
 _SLICES_BETWEEN_TICKS = 8  # for each thread
 
 
-def in_slices(sets: Ragged, solve: Callable[[Ragged], Task[Result]]) -> Task[list[Result]]:
-    """Return what `solve` gives for one slice of the sets after another, on all threads."""
+def in_slices(
+    sets: Ragged,
+    solve: Callable[[Ragged], Task[Result]],
+    n_left: Callable[[Result], int] = lambda _: 0,
+) -> Task[list[Result]]:
+    """Return what `solve` gives for one slice of the sets after another, on all threads.
+
+    `n_left` tells how many sets a result leaves for later, which do not count as progress.
+    """
     most_lines, least_lines = SLICE_LINES.get(max(sets.dimension, 2), SLICE_LINES_ABOVE)
     lines = len(sets.table) + sets.count  # an empty set costs something too
     threads = parts_for(lines, least_lines)
@@ -34,9 +41,11 @@ def in_slices(sets: Ragged, solve: Callable[[Ragged], Task[Result]]) -> Task[lis
     cuts = np.unique(np.searchsorted(sets.offsets + np.arange(sets.count + 1), marks))
     slices = [sets.between(*pair) for pair in pairwise(cuts.tolist())]
     results: list[Result] = []
+    done = 0
     while now := slices[len(results) : len(results) + _SLICES_BETWEEN_TICKS * threads]:
         results += run_parts(lambda i: finish(solve(now[i]), progress=False), len(now))
-        yield Tick(Unit.CALL, 1, len(results) / len(slices))
+        done += sum(some.count for some in now) - sum(map(n_left, results[-len(now) :]))
+        yield Tick(Unit.CALL, 1, done / sets.count)
     return results
 
 

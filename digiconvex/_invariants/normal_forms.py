@@ -12,7 +12,7 @@ from .._runtime.kernel import SLICE, Array
 from .._runtime.status import DONE, PAUSED
 from .._runtime.tasks import Task, Tick, Unit, unmeasured
 from .normal_form_kernels import explore
-from .tree_kernels import limit_in_words, new_tree
+from .tree_kernels import Tree, limit_in_words, new_tree
 
 _FIRST_SLICE = 50_000  # products; so few that even the interpreter soon hands back
 
@@ -25,6 +25,7 @@ class NormalForm(NamedTuple):
         """Return the unimodular matrix that takes (x, 0, …, 0, 1) to an outer vector."""
         size, own = len(frame.origin), frame.dimension
         to_local = np.eye(size + 1, dtype=object)
+        # The basis has its origin first, but here it comes last, after the axes of the padding.
         to_local[np.ix_([size, *range(own)], [*range(own), size])] = self.basis
         to_outer = np.eye(size + 1, dtype=object)
         to_outer[:-1, :-1] = inverse_of_unimodular(np.vstack([frame.forward, frame.normals])).T
@@ -51,6 +52,19 @@ def _explored(vertices: Array, planes: Array, limit: int) -> Task[NormalForm | N
     form = np.zeros_like(vertices)
     work = _FIRST_SLICE
     while (status := explore(form, tree, limit, int(tree.state["work"][0]) + work)) == PAUSED:
-        yield Tick(Unit.PRODUCT, work, tree.steps[0] / (2 * len(planes)))
+        yield Tick(Unit.PRODUCT, work, _share_done(tree))
         work = min(2 * work, SLICE) if limit else _FIRST_SLICE
     return NormalForm(form, exact(tree.best_basis)) if status == DONE else None
+
+
+def _share_done(tree: Tree) -> float:
+    """Guess it in passes over the facets, as if all branches were like the one at hand."""
+    facets = len(tree.planes)
+    deepest = int(tree.state["level"][0])
+    done, total = 0.0, len(tree.path) - 1.0 - deepest
+    for level in range(deepest, -1, -1):
+        step, is_tied = int(tree.steps[level]), tree.is_tied[level]
+        finished = is_tied[: max(step - facets, 0)].sum() - (level < deepest)
+        done += min(step / facets, 1) + finished * total
+        total = 1 + (is_tied.sum() if step >= facets else 1) * total
+    return done / total

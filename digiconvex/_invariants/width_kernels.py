@@ -14,7 +14,8 @@ from .._tables.offsets import longest
 
 _MOST_DIRECTIONS = 1 << 15  # which take about as long as the general way does
 _MOST_VERTICES = 1 << 12
-# A sum of n products errs by under n·2^−52 of the sum of their sizes. This is 256 times that.
+# A sum of n products errs by under n·2^−52 of the sum of their sizes. This is 256 times that for
+# the most vertices.
 _ROUNDING = 2.0**-32
 _MOST_RESIDUE = 0.25
 

@@ -26,12 +26,22 @@ def interior_points(
     planes[:, -1] += 1  # on integers, h < 0 means h + 1 ≤ 0
     planes = narrowed(planes)
     if method == "scan":
-        listed = yield from lists.list_points(points, method, missing=False, reduce=reduce)
-        found = polytope.frame.local(listed)
-        for plane in planes:
-            found = found[multiply(with_ones(found), plane[:, None])[:, 0] <= 0]
-            yield Tick(Unit.PRODUCT, found.size)
+        found = yield from _by_scan(points, planes, limit, reduce)
     else:
         bounded = BoundedSystem(System(planes, planes[:0]), polytope.box)
         found = yield from list_bounded(bounded, method, limit)
     return as_result(sorted_points(polytope.frame.outer(found[:limit])))
+
+
+def _by_scan(points: PointSet, planes: Array, limit: int | None, reduce: bool) -> Task[Array]:
+    """The scan lists the boundary too. So with a limit, it lists more until enough are inside."""
+    most = limit
+    while True:
+        listed = yield from lists.list_points(points, "scan", most, missing=False, reduce=reduce)
+        found = points.polytope.frame.local(listed)
+        for plane in planes:
+            found = found[multiply(with_ones(found), plane[:, None])[:, 0] <= 0]
+            yield Tick(Unit.PRODUCT, found.size)
+        if not (limit and most) or len(found) >= limit or len(listed) < most:
+            return found
+        most *= 8

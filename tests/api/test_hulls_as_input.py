@@ -1,6 +1,7 @@
 """Hulls in the place of points, their equality, and lists of interior points."""
 
 import pickle
+from collections import deque
 
 import numpy as np
 import pytest
@@ -36,7 +37,12 @@ def test_a_hull_gives_the_answers_of_its_points(seed):
 def test_batches_take_hulls():
     sets = [[(0, 0), (4, 0), (1, 1), (0, 3)], [(2, 2)], []]
     hulls = dc.convex_hull_batch(sets)
-    for given in (hulls, list(hulls), [hulls[0], *sets[1:]]):
+    hulls.vertices.points[:] = 7
+    listed = list(hulls)
+    listed[0].vertices[:] = 7
+    assert len(dc.fully_convex_envelope(listed[0])) > 1
+    column = np.array(listed, object)
+    for given in (hulls, listed, deque(listed), column, [listed[0], *sets[1:]]):
         assert dc.count_lattice_points_batch(given).tolist() == [11, 1, 0]
         assert dc.lattice_width_batch(iter(given)).tolist() == [3, 0, 0]
         assert list(dc.convex_hull_batch(given)) == list(hulls)
@@ -56,8 +62,20 @@ def test_hulls_are_equal_by_their_vertices():
 
 def test_what_needs_the_set_itself_says_so():
     for call in (dc.is_digital_convex, dc.missing_points, dc.convex_layers):
-        with pytest.raises(TypeError, match="not Hull; pass its vertices"):
+        with pytest.raises(TypeError, match="not Hull; this call needs the set itself"):
             call(dc.convex_hull([(0, 0)]))
+    hulls = dc.convex_hull_batch([[(0, 0)]])
+    with pytest.raises(TypeError, match="ends in _batch"):
+        dc.normal_form(hulls)
+    with pytest.raises(ValueError, match="not with Hulls"):
+        dc.normal_form_batch(hulls, [0, 1])
+
+
+def test_a_scan_lists_a_few_interior_points_of_very_many():
+    triangle = [(0, 0), (10**6, 0), (0, 10**6)]
+    found = dc.lattice_points(triangle, interior=True, limit=2, method="scan")
+    assert len(found) == 2
+    assert ((found > 0).all(axis=1) & (found.sum(axis=1) < 10**6)).all()
 
 
 @pytest.mark.parametrize("seed", range(24))

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 import digiconvex as dc
-from digiconvex._driver import answering
+from digiconvex._api.batch import as_sets
+from digiconvex._driver import answering, slices
+from digiconvex._driver.pointset import PointSet
 from digiconvex._integers.matrices import to_flint
+from digiconvex._invariants import normal_forms
+from digiconvex._questions import invariants
 
 from .. import oracle
 from ..samples import embedding, jumbled, rows
@@ -133,3 +137,37 @@ def test_points_empty_sets_and_masks():
         assert dc.normal_form(turned).tolist() == [[0, 0], [0, 69], [69, 0]]
     with pytest.raises(ValueError, match="a has 2 coordinates, but b has 3"):
         dc.unimodular_map([(0, 0)], [(0, 0, 0)])
+
+
+def test_a_map_is_exact_on_unsigned_words():
+    a = np.array([(0, 0), (2, 0), (0, 2)], np.uint64)
+    assert_maps(a, a.astype(np.int64) + 2**55 + 1)
+
+
+def test_the_manuals_worked_example():
+    assert dc.normal_form([(0, 0), (2, 0), (0, 1)]).tolist() == [[0, 0], [0, 2], [1, 0]]
+
+
+def lookalike_simplex(size):
+    """Any size − 1 of its facets give the same columns."""
+    points = 101 * np.eye(size + 1, size, dtype=int)
+    points[:-1, -1] = np.roll(np.arange(1, size + 1), -1)
+    return points
+
+
+def test_progress_follows_the_branches(monkeypatch):
+    monkeypatch.setattr(normal_forms, "SLICE", 100_000)
+    task = normal_forms.normal_form_of(PointSet(lookalike_simplex(6)).polytope)
+    shares = [tick.done for tick in task]
+    assert len(shares) > 20
+    assert 0.5 < shares[-1] <= 1  # a symmetry may cut it short
+    assert np.allclose(shares, np.linspace(0, shares[-1], len(shares)), atol=0.2)
+
+
+def test_a_batchs_progress_leaves_out_the_sets_that_are_put_off(monkeypatch):
+    monkeypatch.setattr(slices, "SLICE_LINES_ABOVE", (8, 8))
+    monkeypatch.setattr(slices, "SLICE_LINES", {})
+    sets = as_sets([lookalike_simplex(6)] * 2 + [np.eye(7, 6, dtype=int) * 2] * 2, None)
+    shares = [tick.done for tick in answering.answer_many([invariants.normal_form], sets)]
+    assert (shares[0], shares[-1]) == (0.5, 1)
+    assert len(set(shares)) > 4
