@@ -45,7 +45,8 @@ def layers_of_mask(mask: Array) -> Task[Array]:
     image = np.zeros(mask.shape, np.int64)
     if not mask.any():
         return image
-    turned, cells = (np.moveaxis(own, np.argmax(mask.shape), -1) for own in (mask, image))
+    axis = np.argsort(mask.shape, kind="stable")[-1]  # of equals the last, which reads fastest
+    turned, cells = (np.moveaxis(own, axis, -1) for own in (mask, image))
     sizes = np.count_nonzero(turned, axis=-1, keepdims=True)
     lasts = np.broadcast_to(np.arange(turned.shape[-1]), turned.shape)[turned]
     rows = _Rows.of(np.argwhere(sizes)[:, :-1], sizes[sizes > 0])
