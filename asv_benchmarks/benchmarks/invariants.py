@@ -30,7 +30,10 @@ class Invariants(Benchmark):
 
 
 class Layers(Benchmark):
-    params, param_names = [(1000, 1000), (30, 30, 30)], ("shape",)
+    params, param_names = [2, 3], ("dimension",)
 
-    def time_convex_layers(self, shape):
-        newer("convex_layers")(np.ones(shape, bool))
+    def setup(self, dimension):
+        self.mask = np.ones({2: (1000, 1000), 3: (30, 30, 30)}[dimension], bool)
+
+    def time_convex_layers(self, dimension):
+        newer("convex_layers")(self.mask)
