@@ -29,7 +29,7 @@ class Inequalities:
     Parameters
     ----------
     rows : array_like of shape (m, d + 1)
-        Integers, whole floats or `Fraction`s, laid out as `Hull.inequalities` is. Rows may be
+        Integers, whole floats or fractions, laid out as `Hull.inequalities` is. Rows may be
         redundant.
     equations : array_like of shape (k, d + 1), optional
 
@@ -65,12 +65,12 @@ class Inequalities:
 
     @classmethod
     def from_vertices(cls, vertices: Rows, *, progress: bool | None = None) -> Self:
-        """Return the inequalities of the hull of some points, which may have `Fraction`s.
+        """Return the inequalities of the hull of some points, which may hold a `Fraction`.
 
         Parameters
         ----------
         vertices : array_like of shape (n, d)
-            Integers, whole floats or `Fraction`s. Points that are not vertices do no harm.
+            Integers, whole floats or fractions. Points that are not vertices do no harm.
         progress : bool, optional
             Whether long work shows a bar. By default it does in a terminal or a notebook.
 
